@@ -1,0 +1,1 @@
+"""The robots' side of each protocol. Shares no code with the integration."""

@@ -1,0 +1,185 @@
+"""What every simulated robot has: a power switch, one host, timers and a voice."""
+
+from abc import ABC, abstractmethod
+import asyncio
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import ClassVar, Literal
+
+type Port = Literal["ble", "serial", "rfcomm", "hid"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Characteristic:
+    """One GATT characteristic; properties are spelled as bleak spells them."""
+
+    service: str
+    uuid: str
+    properties: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Radio:
+    """What a robot advertises, and the GATT table behind it."""
+
+    local_name: str
+    characteristics: tuple[Characteristic, ...]
+    write_uuid: str
+    notify_uuid: str
+    service_uuids: tuple[str, ...] = ()
+    # The whole field as it goes on air, its first two bytes included.
+    manufacturer_field: bytes = b""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Host:
+    """The far end of the robot's link."""
+
+    port: Port
+    send: Callable[[bytes], None]
+    hang_up: Callable[[], None]
+    # None where the link has no line speed of its own, as with a bridge.
+    baudrate: int | None = None
+
+
+@dataclass
+class Record:
+    """What a robot was sent, and what it made of it."""
+
+    writes: deque[tuple[float, bytes]] = field(
+        default_factory=lambda: deque(maxlen=10_000)
+    )
+    words: deque[str] = field(default_factory=lambda: deque(maxlen=1_000))
+    # Commands that drop, erase, jam or recalibrate the real robot.
+    hazards: deque[str] = field(default_factory=lambda: deque(maxlen=1_000))
+    # Input that the real firmware would lose, misread or treat in an unknown way.
+    violations: deque[str] = field(default_factory=lambda: deque(maxlen=1_000))
+
+
+class SimulatedRobot(ABC):
+    """A robot that keeps time by the event loop, so a fake clock drives it too."""
+
+    model: ClassVar[str]
+    ports: ClassVar[tuple[Port, ...]]
+    radio: Radio
+
+    def __init__(self, name: str) -> None:
+        """Make a robot that is switched off."""
+        self.name = name
+        self.powered = False
+        self.mute = False
+        self.host: Host | None = None
+        self.record = Record()
+        self.narrate: Callable[[str], None] | None = None
+        self._timers: set[asyncio.TimerHandle] = set()
+
+    @property
+    def now(self) -> float:
+        """The time, in seconds."""
+        return asyncio.get_running_loop().time()
+
+    @property
+    @abstractmethod
+    def moving(self) -> bool:
+        """Whether a wheel or a joint is in motion."""
+
+    @abstractmethod
+    def state(self) -> dict[str, object]:
+        """Describe the robot's body in plain values."""
+
+    @abstractmethod
+    def on_boot(self) -> None:
+        """Reset what a power cycle resets, and start the firmware."""
+
+    @abstractmethod
+    def on_bytes(self, data: bytes) -> None:
+        """Take one write from the host."""
+
+    def on_connect(self) -> None:  # noqa: B027
+        """Greet a host; most firmware never learns that one came."""
+
+    def on_power_off(self) -> None:  # noqa: B027
+        """Let the body come to rest."""
+
+    def power_on(self) -> None:
+        """Switch the robot on."""
+        if not self.powered:
+            self.powered = True
+            self.say("is switched on")
+            self.on_boot()
+
+    def power_off(self) -> None:
+        """Switch the robot off. A radio link dies with it; a cable stays in."""
+        if not self.powered:
+            return
+        self.on_power_off()
+        self.powered = False
+        for timer in self._timers:
+            timer.cancel()
+        self._timers.clear()
+        self.say("is switched off")
+        if self.host is not None and self.host.port != "serial":
+            self.drop()
+
+    def attach(self, host: Host) -> bool:
+        """Accept a host, unless another has the link or the radio is off."""
+        if self.host is not None or not (self.powered or host.port == "serial"):
+            return False
+        self.host = host
+        if self.powered:
+            self.on_connect()
+        return True
+
+    def detach(self) -> None:
+        """Note that the host has hung up."""
+        self.host = None
+
+    def drop(self) -> None:
+        """Lose the link."""
+        if (host := self.host) is not None:
+            self.detach()
+            host.hang_up()
+
+    def receive(self, data: bytes) -> None:
+        """Take one write from the link."""
+        if self.powered:
+            self.record.writes.append((self.now, data))
+            self.on_bytes(data)
+
+    def send(self, data: bytes) -> None:
+        """Send bytes to the host, in notifications of 20 bytes on BLE."""
+        if self.host is None or self.mute:
+            return
+        size = 20 if self.host.port == "ble" else len(data) or 1
+        for start in range(0, len(data), size):
+            if self.host is not None:
+                self.host.send(data[start : start + size])
+
+    def after(self, seconds: float, action: Callable[[], None]) -> asyncio.TimerHandle:
+        """Do something later, unless the power goes first."""
+
+        def fire() -> None:
+            self._timers.discard(timer)
+            action()
+
+        self._timers = {timer for timer in self._timers if not timer.cancelled()}
+        timer = asyncio.get_running_loop().call_later(seconds, fire)
+        self._timers.add(timer)
+        return timer
+
+    def say(self, words: str) -> None:
+        """Tell what the robot does, as the rest of a sentence about it."""
+        self.record.words.append(words)
+        if self.narrate is not None:
+            self.narrate(f"{self.name} {words}")
+
+    def hazard(self, words: str) -> None:
+        """Note a command from the reference's list of hazards."""
+        self.record.hazards.append(words)
+        self.say(words)
+
+    def violation(self, words: str) -> None:
+        """Note input that the real firmware would not take well."""
+        self.record.violations.append(words)
+        self.say(words)
