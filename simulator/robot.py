@@ -5,6 +5,7 @@ import asyncio
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
+import random
 from typing import ClassVar, Literal
 
 type Port = Literal["ble", "serial", "rfcomm", "hid"]
@@ -73,6 +74,8 @@ class SimulatedRobot(ABC):
         self.record = Record()
         self.narrate: Callable[[str], None] | None = None
         self._timers: set[asyncio.TimerHandle] = set()
+        self._messages_to_lose = 0
+        self._static = random.Random(name)
 
     @property
     def now(self) -> float:
@@ -151,10 +154,21 @@ class SimulatedRobot(ABC):
         """Send bytes to the host, in notifications of 20 bytes on BLE."""
         if self.host is None or self.mute:
             return
+        if self._messages_to_lose:
+            self._messages_to_lose -= 1
+            return
         size = 20 if self.host.port == "ble" else len(data) or 1
         for start in range(0, len(data), size):
             if self.host is not None:
                 self.host.send(data[start : start + size])
+
+    def noise(self, data: bytes | int = 32) -> None:
+        """Send the host these bytes, or so many random ones, seeded by the name."""
+        self.send(self._static.randbytes(data) if isinstance(data, int) else data)
+
+    def lose_next_reply(self) -> None:
+        """Lose one more of the next messages on their way to the host."""
+        self._messages_to_lose += 1
 
     def after(self, seconds: float, action: Callable[[], None]) -> asyncio.TimerHandle:
         """Do something later, unless the power goes first."""
