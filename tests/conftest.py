@@ -2,10 +2,24 @@
 
 import asyncio
 import logging
+from unittest.mock import patch
 
+from habluetooth.usage import install_multiple_bleak_catcher
 import pytest
 
+# Imported first, or the test plugin's own folder of that name would be found.
+import custom_components  # noqa: F401
 from tests.harness.clock import Clock
+
+# Home Assistant swaps bleak's client classes before it imports an integration. Test
+# modules import ours earlier, and it must not keep the classes that reach real BlueZ.
+install_multiple_bleak_catcher()
+
+
+@pytest.fixture(autouse=True)
+def _bleak_stays_swapped():
+    """Undo what stopping `bluetooth` did at the end of an earlier test."""
+    install_multiple_bleak_catcher()
 
 
 @pytest.fixture
@@ -25,3 +39,22 @@ async def clock(loopback, enable_event_loop_debug):
     with clock.installed():
         yield clock
     logger.setLevel(level)
+
+
+@pytest.fixture
+async def house(clock, hass, enable_custom_integrations, tmp_path):
+    """Give a Home Assistant that simulated robots can be added to."""
+    from tests.harness.house import open_house  # noqa: PLC0415
+
+    async with open_house(hass, clock, tmp_path) as house:
+        yield house
+
+
+@pytest.fixture
+def all_entities():
+    """Enable the entities that are disabled by default."""
+    with patch(
+        "homeassistant.helpers.entity.Entity.entity_registry_enabled_default",
+        property(lambda entity: True),
+    ):
+        yield
