@@ -1,0 +1,47 @@
+"""What the demo's house holds. Each step uses the API, as its owner would."""
+
+import asyncio
+
+from .dashboard import add_dashboard
+from .house import Connection, House, Robot
+
+AREA = "Playroom"
+ROBOTS: dict[str, tuple[str, Connection]] = {
+    "Rex": ("miposaur", "ble"),
+    "Arm": ("learm", "serial"),
+    "Rover": ("yahboom_arduino", "ble"),
+    "Alpha": ("alpha1", "serial"),
+    "Wobbly": ("v2p2", "serial"),
+}
+DRIVERS = ("Rex", "Rover", "Alpha", "Wobbly")
+
+
+async def furnish(house: House) -> None:
+    """Turn a bare house into the demo."""
+    await _add_robots(house)
+    await add_dashboard(house, DRIVERS)
+
+
+async def _add_robots(house: House) -> None:
+    robots = await asyncio.gather(
+        *(house.add_robot(name, *how) for name, how in ROBOTS.items())
+    )
+    house.robots = {robot.body.name: robot for robot in robots}
+    area = await house.client.command("config/area_registry/create", name=AREA)
+    for robot in robots:
+        await _recreate_entity_ids(house, robot)
+        await house.client.update_device(robot.device_id, area_id=area["area_id"])
+
+
+async def _recreate_entity_ids(house: House, robot: Robot) -> None:
+    """Let the entity ids follow the robot's new name, as in `sensor.rex_battery`."""
+    entities = await house.client.entities(robot.device_id)
+    suggested = await house.client.command(
+        "config/entity_registry/get_automatic_entity_ids",
+        entity_ids=[entity["entity_id"] for entity in entities],
+    )
+    for old, new in suggested.items():
+        if new not in {None, old}:
+            await house.client.command(
+                "config/entity_registry/update", entity_id=old, new_entity_id=new
+            )

@@ -1,0 +1,1 @@
+"""Tests against a real Home Assistant process; `conftest.py` is the guide."""
