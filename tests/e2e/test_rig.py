@@ -24,14 +24,20 @@ async def test_the_frontend_is_logged_in(page):
 def test_the_log_check_finds_what_names_the_integration():
     stamp = "2026-10-01 12:00:00.000"
     faults = [
-        f"{stamp} WARNING (MainThread) [homeassistant.util.loop] Detected blocking "
-        "call to open inside the event loop by custom integration 'hobby_robots'",
-        f"{stamp} ERROR (MainThread) [homeassistant] Error doing job\nTraceback:\n"
-        '  File "/config/custom_components/hobby_robots/light.py", line 1',
+        (
+            f"{stamp} WARNING (MainThread) [homeassistant.util.loop] Detected blocking "
+            "call to open inside the event loop by custom integration 'hobby_robots'"
+        ),
+        (
+            f"{stamp} ERROR (MainThread) [homeassistant] Error doing job\nTraceback:\n"
+            '  File "/config/custom_components/hobby_robots/light.py", line 1'
+        ),
     ]
     harmless = [
-        f"{stamp} WARNING (SyncWorker_0) [homeassistant.loader] We found a custom "
-        "integration hobby_robots which has not been tested by Home Assistant.",
+        (
+            f"{stamp} WARNING (SyncWorker_0) [homeassistant.loader] We found a custom "
+            "integration hobby_robots which has not been tested by Home Assistant."
+        ),
         f"{stamp} INFO (MainThread) [custom_components.hobby_robots] Rex is back",
         f"{stamp} ERROR (MainThread) [homeassistant.components.ffmpeg] Not found",
     ]
