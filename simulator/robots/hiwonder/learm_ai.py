@@ -153,8 +153,9 @@ class LearmAi(Board):
             self.drop()
 
     def _await_loop(self) -> None:
-        period = PLAYING_LOOP_S if self.run else LOOP_S
-        due = max(self._looped_at + period, self._busy_until)
+        due = max(self._looped_at + LOOP_S, self._busy_until)
+        if self.run is not None:
+            due = max(due, self.now + PLAYING_LOOP_S)
         self._loop_timer = self.after(max(due - self.now, 0), self._loop)
 
     def _loop(self) -> None:

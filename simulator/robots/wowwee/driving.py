@@ -140,7 +140,7 @@ class WowWeeDriving(WowWeeLink):
                 f"turns {degrees} degrees {'right' if sense else 'left'} and {words}"
             )
         gap, self._last_distance_at = self.now - self._last_distance_at, self.now
-        if not self.moving:
+        if not (self.moving and self._doing):
             self.on_move()
             self.roll(words, legs)
         elif gap < QUEUE_GAP_S - 1e-6:

@@ -114,9 +114,13 @@ class WowWeeToy(WowWeeDriving):
         super().on_connect()
         self.app_mode = True
         self.lamp, self.flash_ms = (0, 255, 0), None
+        self._status_timer = self.after(self.reply_delay, self._periodic_status)
+
+    @override
+    def detach(self) -> None:
+        super().detach()
         if self._status_timer is not None:
             self._status_timer.cancel()
-        self._status_timer = self.after(self.reply_delay, self._periodic_status)
 
     @override
     def on_bytes(self, data: bytes) -> None:
@@ -238,9 +242,8 @@ class WowWeeToy(WowWeeDriving):
         self.say("leaves app mode")
 
     def _periodic_status(self) -> None:
-        if self.host is not None:
-            self._status_timer = self.after(STATUS_PERIOD_S, self._periodic_status)
-            self.report(*self.status())
+        self._status_timer = self.after(STATUS_PERIOD_S, self._periodic_status)
+        self.report(*self.status())
 
     def _flash(self, red: int, green: int, blue: int, on: int, off: int) -> None:
         self.light((red, green, blue), (on * 20, off * 20))
