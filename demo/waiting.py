@@ -2,14 +2,20 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable
-from typing import cast
+from typing import overload
 
 POLL_INTERVAL_S = 0.02
 
 
+@overload
 async def until[T](
-    look: Callable[[], Awaitable[T | None] | T | None], what: str, timeout: float = 30
-) -> T:
+    look: Callable[[], Awaitable[T | None]], what: str, timeout: float = ...
+) -> T: ...
+@overload
+async def until[T](
+    look: Callable[[], T | None], what: str, timeout: float = ...
+) -> T: ...
+async def until(look: Callable[[], object], what: str, timeout: float = 30) -> object:
     """Return the first true value that `look` gives; `what` names it on failure."""
     loop = asyncio.get_running_loop()
     deadline = loop.time() + timeout
@@ -18,7 +24,7 @@ async def until[T](
         if isinstance(seen, Awaitable):
             seen = await seen
         if seen:
-            return cast(T, seen)
+            return seen
         if loop.time() > deadline:
             raise TimeoutError(f"Waited {timeout:g} s for {what}")
         await asyncio.sleep(POLL_INTERVAL_S)
