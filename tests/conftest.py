@@ -44,6 +44,7 @@ async def clock(loopback, enable_event_loop_debug):
 @pytest.fixture
 async def house(clock, hass, enable_custom_integrations, tmp_path):
     """Give a Home Assistant that simulated robots can be added to."""
+    # Late, so that protocol tests need neither the simulators nor `bluetooth`.
     from tests.harness.house import open_house  # noqa: PLC0415
 
     async with open_house(hass, clock, tmp_path) as house:
