@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import math
 from unittest.mock import patch
 
 from habluetooth.usage import install_multiple_bleak_catcher
@@ -32,6 +33,8 @@ async def clock(loopback, enable_event_loop_debug):
     """Run the event loop on virtual time."""
     loop = asyncio.get_running_loop()
     loop.set_debug(False)
+    # This very callback is still being timed, across the change of clocks.
+    loop.slow_callback_duration = math.inf
     logger = logging.getLogger("asyncio")
     level = logger.level
     logger.setLevel(logging.WARNING)
