@@ -1,0 +1,6 @@
+"""The UBTECH Alpha 1 humanoid."""
+
+from .commands import Alpha1
+from .joints import STANDING
+
+__all__ = ["STANDING", "Alpha1"]
