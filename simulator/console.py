@@ -9,7 +9,7 @@ import shlex
 import sys
 
 from .robot import SimulatedRobot
-from .world import deeds, outside_deeds
+from .world import deeds, facts, outside_deeds, set_fact
 
 NOISE_SIZE = 40
 MAX_LINE = 4096
@@ -53,6 +53,9 @@ def _help(robot: SimulatedRobot) -> str:
         f"  {name} {shlex.quote(robot.name)} {deed.usage}\n      {deed.summary}"
         for name, deed in outside_deeds(robot).items()
     ]
+    if known := facts(robot):
+        lines.append(f"  set {shlex.quote(robot.name)} FACT VALUE...")
+        lines.append(f"      Change one of {', '.join(known)}.")
     return "\n".join([HELP, *lines])
 
 
@@ -84,6 +87,8 @@ def obey(robots: list[SimulatedRobot], line: str) -> str | None:
         return f"Type a command and then one of {names}; or type help"
     if verb in COMMANDS:
         return f"{verb} takes only a name" if values else COMMANDS[verb](robot)
+    if verb == "set":
+        return _set(robot, *values)
     if (deed := deeds(robot).get(verb)) is None:
         return f"{robot.name} has no {verb!r}; type help {robot.name}"
     if not robot.powered:
@@ -93,6 +98,14 @@ def obey(robots: list[SimulatedRobot], line: str) -> str | None:
     except Exception as error:  # noqa: BLE001 - a slip must not end the simulation
         return f"Cannot {verb}: {error}"
     return None
+
+
+def _set(robot: SimulatedRobot, fact: str = "", *words: str) -> str:
+    try:
+        set_fact(robot, fact, list(words))
+    except ValueError as error:
+        return f"Cannot set that: {error}"
+    return f"{robot.name} has {fact} {getattr(robot, fact)}"
 
 
 def _take_name(

@@ -1,4 +1,4 @@
-"""What the world can do to a simulated robot, found from the robot's own methods."""
+"""What the world can do to a simulated robot, found from the robot's own class."""
 
 from annotationlib import Format
 from collections.abc import Callable, Iterator
@@ -71,11 +71,15 @@ class Deed:
         self._method(*bound.args, **bound.kwargs)
 
     def _read(self, name: str, word: str) -> object:
-        read, wanted = READERS[_kind(self._parameters[name])]
-        try:
-            return read(word)
-        except KeyError, ValueError:
-            raise ValueError(f"{name} is {wanted}, not {word!r}") from None
+        return _read(name, _kind(self._parameters[name]), word)
+
+
+def _read(name: str, kind: str, word: str) -> object:
+    read, wanted = READERS[kind]
+    try:
+        return read(word)
+    except KeyError, ValueError:
+        raise ValueError(f"{name} is {wanted}, not {word!r}") from None
 
 
 def _kind(parameter: inspect.Parameter) -> str:
@@ -110,3 +114,34 @@ def _names_in(code: CodeType) -> Iterator[str]:
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
             yield from _names_in(constant)
+
+
+def facts(robot: SimulatedRobot) -> dict[str, tuple[object, ...]]:
+    """Give the numbers and switches that a model adds, such as a sensor's input."""
+    names = [name for name in vars(robot) if name not in {"powered", "mute"}]
+    names += [
+        name
+        for name, member in inspect.getmembers(type(robot))
+        if isinstance(member, property) and member.fset
+    ]
+    found = {}
+    for name in names:
+        value = getattr(robot, name)
+        parts = value if type(value) is tuple else (value,)
+        if parts and all(type(part) in {bool, int, float} for part in parts):
+            found[name] = parts
+    return {name: found[name] for name in sorted(found) if not name.startswith("_")}
+
+
+def set_fact(robot: SimulatedRobot, name: str, words: list[str]) -> None:
+    """Change a fact to values of the kind and number that it has now."""
+    known = facts(robot)
+    if name not in known:
+        raise ValueError(f"choose one of {', '.join(known)}")
+    if len(words) != len(known[name]):
+        raise ValueError(f"{name} takes {len(known[name])} value(s)")
+    values = tuple(
+        _read(name, type(old).__name__, word)
+        for old, word in zip(known[name], words, strict=True)
+    )
+    setattr(robot, name, values if type(getattr(robot, name)) is tuple else values[0])

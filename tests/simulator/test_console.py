@@ -77,6 +77,17 @@ async def test_every_model_has_a_state_and_help(clock, model):
     robot.power_off()
 
 
+async def test_set_a_sensor(clock):
+    car = MODELS["yahboom_pi"]("Car")
+    obey([car], "set car distance_cm 12")
+    obey([car], "set car obstacle yes no")
+    assert "takes 2 value" in obey([car], "set car obstacle no")
+    assert "not 'near'" in obey([car], "set car distance_cm near")
+    assert "choose one of" in obey([car], "set car powered yes")
+    assert "choose one of" in obey([car], "set car")
+    assert (car.distance_cm, car.obstacle, car.powered) == (12, (True, False), False)
+
+
 @pytest.mark.parametrize("kind", ["absent", "closed", "memory", "empty"])
 async def test_narrates_without_input(clock, parrot, monkeypatch, capsys, kind):
     with Path(os.devnull).open() as empty:  # noqa: ASYNC230
