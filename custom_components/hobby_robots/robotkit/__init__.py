@@ -1,0 +1,1 @@
+"""Talks to hobby robots. Imports nothing from Home Assistant."""

@@ -1,0 +1,35 @@
+"""Time and tasks, all by the event loop."""
+
+import asyncio
+from collections.abc import Coroutine
+from typing import Any
+
+
+def now() -> float:
+    """Return the time, in seconds."""
+    return asyncio.get_running_loop().time()
+
+
+async def sleep_until(when: float) -> None:
+    """Wait for a moment, without yielding if it has passed."""
+    if (delay := when - now()) > 0:
+        await asyncio.sleep(delay)
+
+
+async def forever() -> None:
+    """Wait to be cancelled."""
+    await asyncio.get_running_loop().create_future()
+
+
+async def happens(event: asyncio.Event, within_s: float) -> bool:
+    """Wait a while for an event, and tell whether it came."""
+    try:
+        async with asyncio.timeout(within_s):
+            return await event.wait()
+    except TimeoutError:
+        return False
+
+
+def start[T](work: Coroutine[Any, Any, T]) -> asyncio.Task[T]:
+    """Run work up to its first wait at once, so that a frame leaves in this turn."""
+    return asyncio.Task(work, loop=asyncio.get_running_loop(), eager_start=True)

@@ -1,0 +1,57 @@
+"""Ways to reach a robot: bytes in, bytes out, and "lost"."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from enum import StrEnum
+import errno
+from typing import ClassVar
+
+from ..errors import LinkError
+
+type Receiver = Callable[[bytes], None]
+type LossHandler = Callable[[LinkError], None]
+
+_REASONS = {
+    errno.EACCES: "no_permission",
+    errno.EPERM: "no_permission",
+    errno.EBUSY: "port_busy",
+    errno.EAGAIN: "port_busy",
+    errno.ENOENT: "port_missing",
+    errno.ENODEV: "port_missing",
+    errno.ENXIO: "port_missing",
+}
+
+
+class LinkKind(StrEnum):
+    """The ways to connect, in the words of the set-up menu."""
+
+    BLE = "ble"
+    SERIAL = "serial"
+    RFCOMM = "rfcomm"
+    HID = "hid"
+
+
+class Link(ABC):
+    """One connection to one robot. It is opened once."""
+
+    kind: ClassVar[LinkKind]
+    # A device node of this machine: it answers fast, it stays open while the robot
+    # is off, and opening it can reset the board behind it.
+    is_cable = False
+
+    @abstractmethod
+    async def open(self, receive: Receiver, lost: LossHandler) -> None:
+        """Connect, or raise LinkError."""
+
+    @abstractmethod
+    async def write(self, frame: bytes) -> None:
+        """Send one whole frame."""
+
+    @abstractmethod
+    async def close(self) -> None:
+        """Give back whatever is held, even after a failed or cancelled open."""
+
+
+def port_error(error: OSError) -> LinkError:
+    """Say why a port would not open."""
+    return LinkError(_REASONS.get(error.errno or 0, "port_unreachable"))

@@ -1,0 +1,25 @@
+"""The one harmless check that set-up makes."""
+
+import asyncio
+
+from .clock import sleep_until
+from .errors import LinkError
+from .links import Link
+from .model import Model
+from .settings import Settings
+
+
+async def probe(model: Model, link: Link) -> bool:
+    """Tell whether the robot answered. False if it may rightly be silent."""
+    robot = model.build(model, Settings(), {})
+    robot.attach(link)
+    try:
+        await link.open(robot.receive, robot.lose)
+        answered = await robot.probe()
+        # This raises if the link went meanwhile, which is not the same as silence.
+        await sleep_until(robot.outbox.ready_at)
+    finally:
+        robot.detach(LinkError("link_lost"))
+        await link.close()
+    await asyncio.sleep(model.rest_s)
+    return answered

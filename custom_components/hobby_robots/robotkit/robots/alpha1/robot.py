@@ -1,0 +1,227 @@
+"""The Alpha 1: a humanoid that falls over if it is asked where its joints are."""
+
+from contextlib import suppress
+from dataclasses import replace
+from datetime import time
+import math
+from typing import Any, override
+
+from ...capabilities import BLACK, WHITE, Glow, Job, Lamp, Level, Response
+from ...clock import now
+from ...errors import BadInputError, NoAnswerError, RobotError
+from ...model import Model
+from ...outbox import Command, Priority
+from ...robot import Robot
+from ...settings import Settings
+from . import protocol
+from .card import Card
+from .protocol import Cmd, Report
+from .requests import expecting, request
+from .servos import Servos
+
+_BATTERY_EVERY_S = 30.0
+_SERVOS_WAKE_S = 1.0
+_CARD_STATE = 4
+_NOT_CHARGING, _CHARGING = 0, 1
+# The alarm has no "all clear", so a battery this much fuller stands for one.
+_RECOVERED_PERCENT = 10
+
+
+class Alpha1(Robot):
+    """Everything but the card's actions and the servos."""
+
+    poll_s = 3.0
+    # Ten seconds of silence, as in the vendor's app.
+    misses_allowed = 4
+
+    def __init__(
+        self, model: Model, settings: Settings, memory: dict[str, Any]
+    ) -> None:
+        """Declare what it can do."""
+        super().__init__(model, settings, memory, protocol.Decoder())
+        self.servos = Servos(self)
+        self._card = Card(self)
+        self._battery_due = -math.inf
+        self._percent_at_alarm = 100
+        can = self.can
+        can.readings |= {
+            "battery",
+            "voltage",
+            "charging",
+            "low_battery",
+            "card",
+            "paused",
+        }
+        can.lamps["servo_lights"] = Lamp(
+            show=lambda change: self._setting(
+                "servo_lights", change.glow, Cmd.LEDS, change.glow.rgb != BLACK
+            )
+        )
+        can.switches["mute"] = lambda on: self._setting("mute", on, Cmd.SOUND, not on)
+        can.switches["play_while_charging"] = lambda on: self._setting(
+            "play_while_charging", on, Cmd.WHILE_CHARGING, on
+        )
+        can.assumed.add("play_while_charging")
+        can.levels["volume"] = Level(
+            range(256), lambda level: self._setting("volume", level, Cmd.VOLUME, level)
+        )
+        can.buttons.update(
+            pause=lambda: self._setting("paused", True, Cmd.RESUME, 0),
+            resume=lambda: self._setting("paused", False, Cmd.RESUME, 1),
+            refresh_animations=lambda: self._card.refresh,
+            sync_clock=lambda: self._sync_clock,
+        )
+        can.actions.update(
+            set_alarm=self._set_alarm, read_alarm=lambda: self._read_alarm
+        )
+
+    @override
+    async def probe(self) -> bool:
+        # Not the handshake, which may make it take its reset pose.
+        await self.send(request(Cmd.HEARTBEAT), tries=2)
+        return True
+
+    @override
+    async def greet(self) -> None:
+        self._card.stopped()
+        self.servos.joints.forget()
+        if self.in_doubt:
+            await self.send(request(Cmd.STOP, priority=Priority.STOP))
+        await self.send(request(Cmd.HANDSHAKE))
+        for cmd in (Cmd.FIRMWARE, Cmd.HARDWARE):
+            await self._ask_once(request(cmd))
+        self.servos.keep_clear(_SERVOS_WAKE_S)
+        self._battery_due = -math.inf
+
+    async def _ask_once(self, command: Command) -> None:
+        with suppress(NoAnswerError):
+            await self.send(command)
+
+    @override
+    async def poll(self, *, first: bool) -> None:
+        # It may not answer this while its servos move, and a routine cannot wait.
+        if now() >= self._battery_due and not self.body.busy:
+            self._battery_due = now() + _BATTERY_EVERY_S
+            await self.send(request(Cmd.BATTERY))
+            await self._ask_once(self._ask_state())
+        elif now() - self.heard_at >= 1:
+            await self.send(request(Cmd.HEARTBEAT))
+        if first:
+            await self._ask_once(request(Cmd.SERIAL))
+            await self._ask_once(request(Cmd.CHIP_ID))
+            if not self.memory.get("actions"):
+                await self._card.refresh()
+
+    def _ask_state(self) -> Command:
+        def is_last(report: object) -> bool:
+            return (
+                isinstance(report, Report)
+                and report.cmd is Cmd.STATE
+                and report.params[0] == _CARD_STATE
+            )
+
+        reply = replace(expecting(Cmd.STATE), matches=is_last)
+        return replace(request(Cmd.STATE), reply=reply, key="state")
+
+    @override
+    async def halt(self) -> None:
+        self._card.stopped()
+        await self.send(request(Cmd.STOP, priority=Priority.STOP), tries=3)
+        if self.state["paused"]:
+            self.outbox.post(self._ask_state())
+
+    def _setting(self, key: str, shown: object, cmd: Cmd, value: int) -> Job:
+        command = replace(
+            request(cmd, value), key=key, on_write=self.showing(key, shown)
+        )
+
+        async def job() -> None:
+            try:
+                await self.send(command)
+            except NoAnswerError:
+                self.state.update({key: None})
+                raise
+            self.later("state", 0.5, lambda: self.outbox.post(self._ask_state()))
+
+        return job
+
+    async def _sync_clock(self) -> None:
+        def encode() -> bytes:
+            return protocol.set_clock(self.local_time())
+
+        reply = await self.send(replace(request(Cmd.SET_CLOCK), frame=encode), tries=2)
+        if reply.params[0]:
+            raise RobotError("refused")
+
+    def _set_alarm(
+        self, time: time, enabled: bool, daily: bool, animation: object = None
+    ) -> Job:
+        if animation is None and enabled:
+            raise BadInputError("field_missing", field="animation")
+        name = b"" if animation is None else self._card.animations.find(animation).code
+        data = protocol.set_alarm(time, name, enabled=enabled, daily=daily)
+
+        async def job() -> None:
+            # An alarm by a wrong clock would set it moving at some other hour.
+            if enabled:
+                await self._sync_clock()
+            await self.send(replace(request(Cmd.SET_ALARM), frame=data), tries=2)
+
+        return job
+
+    async def _read_alarm(self) -> Response:
+        alarm = protocol.alarm((await self.send(request(Cmd.ALARM), tries=2)).params)
+        return {
+            "enabled": alarm.enabled,
+            "daily": alarm.daily,
+            "time": alarm.time,
+            "animation": protocol.as_text(alarm.name) or None,
+        }
+
+    @override
+    def on_report(self, report: Report) -> None:
+        self._card.on_report(report)
+        params = report.params
+        match report.cmd:
+            case Cmd.BATTERY:
+                self._on_battery(protocol.battery(params))
+            case Cmd.LOW_BATTERY:
+                self._percent_at_alarm = self.state["battery"] or 0
+                self.state.update(low_battery=True)
+            case Cmd.STATE:
+                values = protocol.state(params)
+                if "leds" in values:
+                    values = {"servo_lights": Glow(WHITE if values["leds"] else BLACK)}
+                self.state.update(values)
+            case Cmd.WHILE_CHARGING:
+                self.state.update(play_while_charging=bool(params[0]))
+            case Cmd.ENDED:
+                # An alarm or its own reset pose has moved the joints.
+                if self.body.run is None:
+                    self.servos.joints.forget()
+            case Cmd.FIRMWARE:
+                self.state.update(firmware=protocol.as_text(params))
+            case Cmd.HARDWARE:
+                self.state.update(hardware=protocol.as_text(params))
+            case Cmd.SERIAL:
+                self._keep_secret(params[1:])
+                self.state.update(serial_number=protocol.as_text(params[1:]) or None)
+            case Cmd.HANDSHAKE | Cmd.CHIP_ID:
+                self._keep_secret(params)
+
+    def _keep_secret(self, raw: bytes) -> None:
+        if len(raw) >= 4 and len(self.secrets) < 16:
+            self.secrets.add(raw)
+
+    def _on_battery(self, battery: protocol.Battery) -> None:
+        charging = battery.charge_state == _CHARGING
+        true = battery.charge_state == _NOT_CHARGING and battery.percent <= 100
+        recovered = (
+            charging or battery.percent >= self._percent_at_alarm + _RECOVERED_PERCENT
+        )
+        self.state.update(
+            voltage=round(battery.millivolts / 1000, 2),
+            battery=battery.percent if true else None,
+            charging=charging,
+            low_battery=bool(self.state["low_battery"]) and not recovered,
+        )

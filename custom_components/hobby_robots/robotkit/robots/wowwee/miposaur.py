@@ -1,0 +1,164 @@
+"""MiPosaur: animations, moods, postures and its ball."""
+
+import asyncio
+from contextlib import suppress
+from dataclasses import asdict
+from functools import partial
+from typing import Any, override
+
+from ...animations import Animation, Animations, repeats
+from ...capabilities import Choice, Response, Rgb
+from ...clock import happens
+from ...errors import BadInputError, NoAnswerError
+from ...model import Model
+from ...motion import Movement, Run
+from ...outbox import Command, Priority
+from ...settings import Settings
+from . import miposaur_protocol as own, protocol
+from .miposaur_protocol import OwnOp, Stance
+from .protocol import Op, frame
+from .robot import GAP_S, WowWee, code_of
+from .sounds import MIPOSAUR_SOUNDS
+
+# Nobody knows how long animations are, or whether an unknown number is answered.
+_ANIMATION_S = 30.0
+
+
+class Miposaur(WowWee):
+    """The dinosaur."""
+
+    reports = own.REPORTS
+    postures = own.POSTURES
+    gestures = own.GESTURES
+    sensing = own.SENSING
+    sounds = MIPOSAUR_SOUNDS
+    favourite_sounds = ("roar_1", "growl_1", "laugh_1", "purr_1", "burping_1")
+    mute_sound = own.MUTE_SOUND
+    set_volume_op = OwnOp.SET_VOLUME
+    fades = True
+
+    def __init__(
+        self, model: Model, settings: Settings, memory: dict[str, Any]
+    ) -> None:
+        """Declare what only a MiPosaur can do."""
+        super().__init__(model, settings, memory)
+        self._animation: int | None = None
+        self._animation_ended = asyncio.Event()
+        can = self.can
+        Animations(self, self._play, numbers=range(256))
+        can.readings |= {"ball_range", "ball_angle"}
+        can.add_named_readings(
+            {
+                "ball_mode": tuple(own.BALL_MODES.values()),
+                "battery_type": tuple(own.BATTERY_TYPES.values()),
+            }
+        )
+        can.events["ball"] = (
+            "shaken",
+            "beam_off",
+            "close",
+            "dance",
+            *(f"object_{side}" for side in own.SIDES.values()),
+        )
+        can.choices["mood"] = Choice(
+            tuple(own.MOODS.values()),
+            lambda mood: self.setting(
+                "mood", mood, frame(OwnOp.MOOD, code_of(own.MOODS, mood))
+            ),
+        )
+        can.buttons["sit"] = partial(self._take, Stance.SIT)
+        can.buttons["stand"] = partial(self._take, Stance.STAND)
+        self.prefer("animation_sound", default=True)
+        can.switches["animation_sound"] = partial(
+            self.set_preference, "animation_sound"
+        )
+        can.actions.update(blink_eyes=self._blink_eyes, fall_over=self._fall_over)
+
+    @override
+    def steady_chest(self, rgb: Rgb, fade_s: float) -> bytes:
+        # Scenes fade all their lights alike, so a long fade is shortened, not refused.
+        return own.set_chest(rgb, min(round(fade_s * 1000), own.MOST_FADE_MS))
+
+    @override
+    async def own_settings(self) -> Response:
+        eyes = await self.ask(Op.EYES, own.Eyes, tries=3)
+        bootloader = None
+        # No SDK asks this, so it may well go unanswered.
+        with suppress(NoAnswerError):
+            bootloader = asdict(
+                (await self.ask(OwnOp.BOOTLOADER, own.Bootloader)).version
+            )
+        return {"eyes": asdict(eyes), "bootloader": bootloader}
+
+    @override
+    async def halt(self) -> None:
+        await super().halt()
+        self._after_animation()
+
+    @override
+    def on_report(self, report: object) -> None:
+        super().on_report(report)
+        match report:
+            case protocol.Status():
+                self.state.update(mood=report.mood, battery_type=report.battery_type)
+            case own.AnimationEnded(number):
+                if number == self._animation:
+                    self._animation_ended.set()
+                assert self.can.animations is not None
+                name = self.can.animations.numbered(number).name
+                self.events.tell("animation", "finished", {"animation": name})
+            case own.Ball():
+                self._on_ball(report)
+            case own.BallBearing(reach, angle):
+                self.state.update(ball_range=reach, ball_angle=angle)
+            case own.BallDance():
+                self.events.tell("ball", "dance", {})
+
+    def _on_ball(self, ball: own.Ball) -> None:
+        if ball.mode is not None:
+            self.state.update(ball_mode=ball.mode)
+        if ball.claps:
+            self.events.tell("clap", "clapped", {"count": ball.claps})
+        for happened, event_type, data in (
+            (ball.shaken, "shaken", {"while": ball.shaken}),
+            (ball.beam_off, "beam_off", {}),
+            (ball.close_range, "close", {"while": ball.close_range}),
+            (ball.side, f"object_{ball.side}", {}),
+        ):
+            if happened:
+                self.events.tell("ball", event_type, data)
+
+    async def _play(self, animation: Animation, repeat: int, run: Run) -> None:
+        number = animation.code[0]
+
+        def written() -> None:
+            self._animation = number
+            self._animation_ended.clear()
+
+        data = own.play_animation(number, sound=self.state["animation_sound"])
+        for _ in repeats(repeat):
+            await self.send(Command(data, GAP_S, Priority.MOTION, on_write=written))
+            run.under_way()
+            if not await happens(self._animation_ended, _ANIMATION_S):
+                run.expire()
+                return
+        self._after_animation()
+
+    def _after_animation(self) -> None:
+        if self._animation is not None:
+            self._animation = None
+            self.restore_sensing()
+
+    def _take(self, stance: Stance) -> Movement:
+        return self.change_posture(frame(Op.POSTURE, stance))
+
+    def _fall_over(self, direction: str) -> Movement:
+        if direction != "forward":
+            raise BadInputError(
+                "not_one_of", field="direction", value=direction, allowed="forward"
+            )
+        return self._take(Stance.FALL_ON_FACE)
+
+    def _blink_eyes(self, on_time: float, off_time: float, count: int) -> Command:
+        data = own.blink_eyes(round(on_time * 1000), round(off_time * 1000), count)
+        return Command(data, GAP_S)

@@ -1,0 +1,43 @@
+"""Which parts of a report are true."""
+
+from .firmware import Firmware
+from .protocol import Mode, Sensors
+
+LINE = ("line_outer_left", "line_inner_left", "line_inner_right", "line_outer_right")
+OBSTACLE = ("obstacle_left", "obstacle_right")
+LIGHT = ("light_left", "light_right")
+GYRO = tuple(
+    f"{what}_{axis}" for what in ("rotation", "acceleration") for axis in "xyz"
+)
+ARM = tuple(f"arm_angle_{number}" for number in range(1, 7))
+
+
+def offered(firmware: Firmware) -> set[str]:
+    """Return the readings that a program measures; it prints constants for the rest."""
+    keys = {"distance", *LINE}
+    if firmware.is_car:
+        keys |= {*OBSTACLE, *LIGHT}
+    if firmware.board == "arduino":
+        keys |= {"reported_voltage", "grey"}
+    return keys
+
+
+def believed(report: Sensors, firmware: Firmware, mode: Mode) -> dict[str, object]:
+    """Return the values of a report that were measured."""
+    line = dict(zip(LINE, report.line, strict=True))
+    obstacle = dict(zip(OBSTACLE, report.obstacle, strict=True))
+    light = dict(zip(LIGHT, report.light, strict=True))
+    values: dict[str, object] = {}
+    if not report.reduced:
+        values.update(line | obstacle | light)
+        values.update(
+            distance=report.distance_cm, reported_voltage=report.volts, grey=report.grey
+        )
+    elif mode is Mode.LINE_TRACKING:
+        values.update(line)
+    elif mode is Mode.LIGHT_SEEKING:
+        values.update(light)
+    elif mode is Mode.FOLLOWING:
+        inverted = firmware.board == "arduino"
+        values.update({key: seen != inverted for key, seen in obstacle.items()})
+    return {key: values[key] for key in values.keys() & offered(firmware)}
