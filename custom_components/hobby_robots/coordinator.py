@@ -1,0 +1,229 @@
+"""Joins one robot to Home Assistant."""
+
+from collections.abc import Callable
+from functools import partial
+import logging
+from typing import override
+
+from homeassistant.components import bluetooth
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import CONF_ADDRESS, CONF_MODEL
+from homeassistant.core import HassJob, HomeAssistant, callback
+from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers.typing import UNDEFINED
+from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
+from homeassistant.util import dt as dt_util
+
+from .const import CONF_CONNECTION, DOMAIN
+from .errors import translated, translating
+from .memory import Memory
+from .reach import async_make_link
+from .repair_issues import async_clear_issues, async_raise_issue
+from .robotkit.capabilities import Deed, Response
+from .robotkit.connection import Connection, Status
+from .robotkit.errors import RobotError
+from .robotkit.links import LinkKind
+from .robotkit.robots import MODELS
+from .robotkit.settings import Settings
+
+_LOGGER = logging.getLogger(__name__)
+
+type RobotConfigEntry = ConfigEntry[RobotCoordinator]
+
+_DEVICE_FACTS = ("firmware", "hardware", "serial_number")
+
+
+class RobotCoordinator(DataUpdateCoordinator[None]):
+    """Tells its listeners when the robot comes and goes.
+
+    Values are pushed by key from `robot.state`, so that a report wakes only the
+    entities that it changes.
+    """
+
+    config_entry: RobotConfigEntry
+
+    def __init__(
+        self, hass: HomeAssistant, entry: RobotConfigEntry, memory: Memory
+    ) -> None:
+        """Build the robot and register its device."""
+        super().__init__(hass, _LOGGER, config_entry=entry, name=entry.title)
+        model = MODELS[entry.data[CONF_MODEL]]
+        self.robot = model.build(
+            model, Settings.from_options(entry.options), memory.facts
+        )
+        self.robot.in_doubt = not memory.left_at_rest
+        self.robot.local_time = dt_util.now
+        self._kind = LinkKind(entry.data[CONF_CONNECTION])
+        self.connection = Connection(
+            self.robot,
+            self._kind,
+            partial(async_make_link, hass, entry.data),
+            self._async_connection_changed,
+        )
+        if self._kind is LinkKind.BLE:
+            self.robot.can.readings.add("signal_strength")
+        self._memory = memory
+        self._logged_as_gone = False
+        self.device_info = dr.DeviceInfo(identifiers={(DOMAIN, entry.entry_id)})
+        self.device_id = self._async_register_device()
+
+    @property
+    def available(self) -> bool:
+        """Whether a command can be expected to reach the robot."""
+        return self.connection.status in (Status.CONNECTED, Status.RESTING)
+
+    @property
+    def released(self) -> bool:
+        """Whether the owner has left the robot to its phone app."""
+        return self._memory.released
+
+    @property
+    def robot_name(self) -> str:
+        """The name that the owner gave the robot."""
+        device = dr.async_get(self.hass).async_get(self.device_id)
+        return (device and (device.name_by_user or device.name)) or self.name
+
+    async def async_start(self) -> None:
+        """Start to listen, and to look for the robot."""
+        hass, entry, robot = self.hass, self.config_entry, self.robot
+        on_unload = entry.async_on_unload
+        # Shutdown jobs run while Bluetooth and its proxies are still there.
+        on_unload(hass.async_add_shutdown_job(HassJob(self.async_close)))
+        on_unload(partial(async_clear_issues, hass, entry))
+        on_unload(robot.changes.listen("memory", self._memory.async_save_soon))
+        on_unload(robot.state.listen("answers_as", self._async_update_issues))
+        for key in _DEVICE_FACTS:
+            on_unload(robot.state.listen(key, self._async_update_device))
+        if self._kind is LinkKind.BLE:
+            address = entry.data[CONF_ADDRESS]
+            on_unload(
+                bluetooth.async_register_advertisement_callback(
+                    hass, lambda _: self.connection.advertised(), address
+                )
+            )
+            on_unload(
+                bluetooth.async_track_unavailable(
+                    hass, lambda _: self.connection.vanished(), address
+                )
+            )
+        await self.async_follow_switch()
+
+    async def async_close(self) -> None:
+        """Stop the robot, let go of it, and note how it was left."""
+        await self.connection.close()
+        await self._memory.async_save(
+            at_rest=not (self.robot.in_doubt or self.released)
+        )
+
+    async def async_set_released(self, released: bool) -> None:
+        """Leave the robot to its phone app, or take it back."""
+        self._memory.released = released
+        self._memory.async_save_soon()
+        await self.async_follow_switch()
+
+    async def async_follow_switch(self) -> None:
+        """Open or close the connection, as its switch says."""
+        if self.released:
+            await self.connection.close()
+            # The app may leave it doing anything.
+            self.robot.in_doubt = True
+        else:
+            await self.connection.open()
+
+    async def async_do(self, control: Callable[[], Deed]) -> None:
+        """Check a request and set it going."""
+        with translating(self.robot_name):
+            deed = control()
+        await self.async_perform(deed, wait=False)
+
+    async def async_perform(self, deed: Deed, *, wait: bool) -> Response | None:
+        """Carry out a request that has been checked."""
+        try:
+            return await self.robot.do(deed, wait=wait)
+        except RobotError as error:
+            raise translated(error, self.robot_name) from error
+
+    async def async_stop_robot(self) -> None:
+        """End all of the robot's motion."""
+        with translating(self.robot_name):
+            await self.connection.stop()
+
+    @override
+    async def _async_update_data(self) -> None:
+        """Poll now, for `homeassistant.update_entity`."""
+        try:
+            await self.robot.do(partial(self.robot.poll, first=False))
+        except RobotError as error:
+            _LOGGER.debug("%s could not be polled: %s", self.robot_name, error)
+
+    @callback
+    def _async_register_device(self) -> str:
+        entry, model = self.config_entry, self.robot.model
+        registry = dr.async_get(self.hass)
+        device = registry.async_get_or_create(
+            config_entry_id=entry.entry_id,
+            identifiers=self.device_info["identifiers"],
+            name=entry.title,
+            manufacturer=model.manufacturer,
+            model=model.name,
+            model_id=model.key,
+        )
+        # Replaced, not added to, since reconfiguring can change the address.
+        address = entry.data.get(CONF_ADDRESS)
+        registry.async_update_device(
+            device.id,
+            new_connections={(dr.CONNECTION_BLUETOOTH, address)} if address else set(),
+        )
+        return device.id
+
+    @callback
+    def _async_update_device(self) -> None:
+        firmware, hardware, serial = (self.robot.state[key] for key in _DEVICE_FACTS)
+        dr.async_get(self.hass).async_update_device(
+            self.device_id,
+            sw_version=firmware or UNDEFINED,
+            hw_version=hardware or UNDEFINED,
+            serial_number=serial or UNDEFINED,
+        )
+
+    @callback
+    def _async_connection_changed(self) -> None:
+        status, fault = self.connection.status, self.connection.fault
+        if status is Status.OFF and fault is not None and not self._logged_as_gone:
+            self._logged_as_gone = True
+            _LOGGER.info(
+                "%s is unavailable (%s)", self.robot_name, fault.key.replace("_", " ")
+            )
+        elif status is Status.CONNECTED:
+            if self._logged_as_gone:
+                self._logged_as_gone = False
+                _LOGGER.info("%s is available again", self.robot_name)
+            self._async_note_signal()
+        self._async_update_issues()
+        self.async_update_listeners()
+
+    @callback
+    def _async_note_signal(self) -> None:
+        # A connected robot does not advertise, so this is as fresh as it gets.
+        if self._kind is LinkKind.BLE and (
+            seen := bluetooth.async_last_service_info(
+                self.hass, self.config_entry.data[CONF_ADDRESS]
+            )
+        ):
+            self.robot.state.update(signal_strength=seen.rssi)
+
+    @callback
+    def _async_update_issues(self) -> None:
+        fault = self.connection.fault
+        if found := self.robot.state["answers_as"]:
+            fault = RobotError("wrong_model", found=found)
+        if fault is not None:
+            async_raise_issue(
+                self.hass,
+                self.config_entry,
+                fault,
+                robot=self.robot_name,
+                model=self.robot.model.name,
+            )
+        elif self.connection.status is Status.CONNECTED:
+            async_clear_issues(self.hass, self.config_entry)

@@ -1,0 +1,138 @@
+"""LEDs."""
+
+from collections.abc import Iterator
+from typing import Any, override
+
+from homeassistant.components.light import LightEntity, LightEntityDescription
+from homeassistant.components.light.const import (
+    ATTR_BRIGHTNESS,
+    ATTR_EFFECT,
+    ATTR_FLASH,
+    ATTR_RGB_COLOR,
+    ATTR_TRANSITION,
+    EFFECT_OFF,
+    FLASH_LONG,
+    FLASH_SHORT,
+    ColorMode,
+    LightEntityFeature,
+)
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+
+from .coordinator import RobotConfigEntry, RobotCoordinator
+from .entity import Offer, RobotEntity, async_offer_entities
+from .robotkit.capabilities import BLACK, WHITE, Deed, Glow, LampChange, Rgb
+from .robotkit.errors import BadInputError
+
+PARALLEL_UPDATES = 0
+
+_FLASH_S = {FLASH_SHORT: 2.0, FLASH_LONG: 10.0}
+
+
+async def async_setup_entry(
+    hass: HomeAssistant,
+    entry: RobotConfigEntry,
+    async_add_entities: AddConfigEntryEntitiesCallback,
+) -> None:
+    """Add a robot's lights."""
+    async_offer_entities(entry, async_add_entities, _offers)
+
+
+def _offers(coordinator: RobotCoordinator) -> Iterator[Offer]:
+    for key in coordinator.robot.can.lamps:
+        yield RobotLight, LightEntityDescription(key=key)
+
+
+def _scaled(rgb: Rgb, factor: float) -> Rgb:
+    red, green, blue = (round(channel * factor) for channel in rgb)
+    return red, green, blue
+
+
+class RobotLight(RobotEntity, LightEntity):
+    """An LED. A robot knows only three channels, so brightness is folded into them."""
+
+    def __init__(
+        self, coordinator: RobotCoordinator, description: LightEntityDescription
+    ) -> None:
+        """Offer what this LED can do."""
+        super().__init__(coordinator, description)
+        lamp = self._lamp = self.can.lamps[self.key]
+        self._attr_color_mode = ColorMode.RGB if lamp.colour else ColorMode.ONOFF
+        self._attr_supported_color_modes = {self._attr_color_mode}
+        for feature, has in (
+            (LightEntityFeature.TRANSITION, lamp.fades),
+            (LightEntityFeature.FLASH, lamp.flashes),
+            (LightEntityFeature.EFFECT, lamp.effects),
+        ):
+            if has:
+                self._attr_supported_features |= feature
+        self._attr_effect_list = [EFFECT_OFF, *lamp.effects]
+        # As last asked for: dim channels are too coarse to give the colour back.
+        self._asked: tuple[Rgb, int] = WHITE, 255
+
+    @property
+    def _glow(self) -> Glow | None:
+        glow: Glow | None = self.known
+        return glow
+
+    @property
+    def _look(self) -> tuple[Rgb, int]:
+        """The colour and brightness that it has, or had when it was last on."""
+        glow, (colour, brightness) = self._glow, self._asked
+        if glow is None or glow.rgb in (BLACK, _scaled(colour, brightness / 255)):
+            return self._asked
+        return _scaled(glow.rgb, 255 / max(glow.rgb)), max(glow.rgb)
+
+    @property
+    @override
+    def is_on(self) -> bool | None:
+        return None if self._glow is None else self._glow.rgb != BLACK
+
+    @property
+    @override
+    def rgb_color(self) -> Rgb:
+        return self._look[0]
+
+    @property
+    @override
+    def brightness(self) -> int:
+        return self._look[1]
+
+    @property
+    @override
+    def effect(self) -> str:
+        return (self._glow and self._glow.effect) or EFFECT_OFF
+
+    @override
+    async def async_turn_on(self, **kwargs: Any) -> None:
+        colour, brightness = self._look
+        colour = kwargs.get(ATTR_RGB_COLOR, colour)
+        brightness = kwargs.get(ATTR_BRIGHTNESS, brightness)
+        effect = kwargs.get(ATTR_EFFECT, self.effect)
+        flash_s = _FLASH_S.get(kwargs.get(ATTR_FLASH, ""))
+
+        def control() -> Deed:
+            if effect not in (allowed := self.effect_list or ()):
+                raise BadInputError(
+                    "not_one_of", field=ATTR_EFFECT, value=effect, allowed=allowed
+                )
+            glow = Glow(
+                _scaled(colour, brightness / 255),
+                None if effect == EFFECT_OFF else effect,
+            )
+            deed = self._lamp.show(
+                LampChange(
+                    glow=glow, fade_s=kwargs.get(ATTR_TRANSITION), flash_s=flash_s
+                )
+            )
+            if flash_s is None and glow.rgb != BLACK:
+                self._asked = colour, brightness
+            return deed
+
+        await self.coordinator.async_do(control)
+
+    @override
+    async def async_turn_off(self, **kwargs: Any) -> None:
+        self._asked = self._look
+        change = LampChange(glow=Glow(BLACK), fade_s=kwargs.get(ATTR_TRANSITION))
+        await self.coordinator.async_do(lambda: self._lamp.show(change))

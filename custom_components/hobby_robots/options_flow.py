@@ -1,0 +1,271 @@
+"""What the owner can tell us about a robot."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import asdict
+import re
+from typing import Any
+
+import voluptuous as vol
+
+from homeassistant.config_entries import ConfigFlowResult, OptionsFlowWithReload
+from homeassistant.const import CONF_MODEL, DEGREE, UnitOfTime
+from homeassistant.helpers import selector
+
+from .markdown import as_literal
+from .robotkit.driving import Direction
+from .robotkit.errors import BadInputError
+from .robotkit.names import as_number, plain
+from .robotkit.robot import Robot
+from .robotkit.robots import MODELS
+from .robotkit.settings import BATTERY_PACKS, Settings
+
+type Options = dict[str, Any]
+
+_LONGEST_NAME = 60
+
+
+def _number(
+    low: float, high: float, unit: str = "", step: float = 1
+) -> selector.NumberSelector:
+    config = selector.NumberSelectorConfig(
+        min=low, max=high, step=step, mode=selector.NumberSelectorMode.BOX
+    )
+    if unit:
+        config["unit_of_measurement"] = unit
+    return selector.NumberSelector(config)
+
+
+def _choice(key: str, options: Iterable[str]) -> selector.SelectSelector:
+    return selector.SelectSelector(
+        selector.SelectSelectorConfig(options=list(options), translation_key=key)
+    )
+
+
+def _rows(
+    key: str, first: str, numbers: range, others: Mapping[str, Any]
+) -> dict[Any, Any]:
+    """Return a field that is a list of rows, each about one number."""
+    columns = {
+        first: _number(numbers[0], numbers[-1]),
+        "name": selector.TextSelector(),
+        **others,
+    }
+    config = selector.ObjectSelectorConfig(
+        fields={
+            name: {"selector": each.serialize()["selector"], "required": name == first}
+            for name, each in columns.items()
+        },
+        multiple=True,
+        label_field=first,
+        description_field="name",
+        translation_key=key,
+    )
+    return {vol.Optional(key): selector.ObjectSelector(config)}
+
+
+def _by_number(rows: Iterable[Mapping[str, Any]], first: str) -> dict[str, Options]:
+    """Index rows, refusing a number or a name that would be ambiguous."""
+    indexed: dict[str, Options] = {}
+    names: set[str] = set()
+    for row in rows:
+        number, name = str(round(float(row[first]))), row.get("name", "").strip()
+        if number in indexed or plain(name) in names:
+            raise BadInputError(
+                "listed_twice", value=number if number in indexed else name
+            )
+        if as_number(name) is not None or len(name) > _LONGEST_NAME:
+            raise BadInputError("bad_name", value=name, limit=_LONGEST_NAME)
+        indexed[number] = {
+            key: value for key, value in row.items() if key not in (first, "name")
+        }
+        if name:
+            indexed[number]["name"] = name
+            names.add(plain(name))
+    return indexed
+
+
+def _channels(text: str, allowed: range) -> list[int] | None:
+    """Read a list such as "0-3, 8"."""
+    channels: set[int] = set()
+    for part in filter(None, re.split(r"[,;\s]+", re.sub(r"\s*-\s*", "-", text))):
+        low, dash, high = part.partition("-")
+        first, last = as_number(low), as_number(high if dash else low)
+        if (
+            first is None
+            or last is None
+            or not allowed[0] <= first <= last <= allowed[-1]
+        ):
+            raise BadInputError("bad_channels", value=part, allowed=allowed)
+        channels.update(range(first, last + 1))
+    return sorted(channels) or None
+
+
+class RobotOptionsFlow(OptionsFlowWithReload):
+    """A menu of the pages that apply to the model."""
+
+    @property
+    def _robot(self) -> Robot:
+        """The robot, or one like it if its entry is not loaded."""
+        entry = self.config_entry
+        if coordinator := getattr(entry, "runtime_data", None):
+            robot: Robot = coordinator.robot
+            return robot
+        model = MODELS[entry.data[CONF_MODEL]]
+        return model.build(model, Settings.from_options(entry.options), {})
+
+    async def async_step_init(
+        self, user_input: Options | None = None
+    ) -> ConfigFlowResult:
+        """Offer the pages."""
+        robot = self._robot
+        pages = [
+            p
+            for p in ("animations", "servos", "walk_actions")
+            if p in robot.model.settings
+        ]
+        if "servos" in pages and robot.can.joints is None:
+            # Its kind of servo, and so its limits, are known once it has connected.
+            pages.remove("servos")
+        return self.async_show_menu(step_id="init", menu_options=["general", *pages])
+
+    async def async_step_general(
+        self, user_input: Options | None = None
+    ) -> ConfigFlowResult:
+        """Set how it connects, its motion limit and its fittings."""
+        settings = self._robot.settings
+        fittings = {
+            "battery_pack": _choice("battery_pack", ("none", *BATTERY_PACKS)),
+            "arm_fitted": selector.BooleanSelector(),
+        }
+        fields = {
+            "connection_mode": _choice("connection_mode", ("always", "on_demand")),
+            "idle_time": _number(1, 3600, UnitOfTime.SECONDS),
+            "motion_limit": _number(0.1, 120, UnitOfTime.MINUTES, step=0.1),
+            **{
+                key: each
+                for key, each in fittings.items()
+                if key in self._robot.model.settings
+            },
+        }
+        now = asdict(settings)
+        schema = {
+            vol.Required(key, default=now[key]): each for key, each in fields.items()
+        }
+        return self._page("general", schema, {}, user_input, dict)
+
+    async def async_step_animations(
+        self, user_input: Options | None = None
+    ) -> ConfigFlowResult:
+        """Name numbered animations."""
+        robot = self._robot
+        assert robot.can.animations is not None
+        assert robot.can.animations.numbers is not None
+        schema = _rows("animations", "number", robot.can.animations.numbers, {})
+        rows = [
+            {"number": int(n), "name": name}
+            for n, name in robot.settings.animations.items()
+        ]
+
+        def read(entered: Options) -> Options:
+            named = _by_number(entered.get("animations", ()), "number")
+            return {"animations": {n: row["name"] for n, row in named.items() if row}}
+
+        return self._page("animations", schema, {"animations": rows}, user_input, read)
+
+    async def async_step_servos(
+        self, user_input: Options | None = None
+    ) -> ConfigFlowResult:
+        """Say which channels are in use, and describe their servos."""
+        robot = self._robot
+        assert robot.can.joints is not None
+        board = robot.can.joints.board
+        assert board is not None
+        limit = _number(board.servo.low, board.servo.high)
+        columns = {"span": _number(10, 360, DEGREE), "low": limit, "high": limit}
+        schema = {
+            vol.Optional("channels"): selector.TextSelector(),
+            **_rows("servos", "servo", board.ids, columns),
+        }
+        now = {
+            "channels": ", ".join(map(str, robot.settings.channels or ())),
+            "servos": [
+                {"servo": int(n), **row} for n, row in robot.settings.servos.items()
+            ],
+        }
+
+        def read(entered: Options) -> Options:
+            servos = _by_number(entered.get("servos", ()), "servo")
+            for number, row in servos.items():
+                joint = board.joint(int(number))
+                row.update(
+                    {
+                        end: round(float(row[end]))
+                        for end in ("low", "high")
+                        if end in row
+                    }
+                )
+                low, high = row.get("low", joint.low), row.get("high", joint.high)
+                if low >= high:
+                    raise BadInputError("bad_limits", value=number, low=low, high=high)
+            return {
+                "channels": _channels(entered.get("channels", ""), board.ids),
+                "servos": servos,
+            }
+
+        return self._page("servos", schema, now, user_input, read)
+
+    async def async_step_walk_actions(
+        self, user_input: Options | None = None
+    ) -> ConfigFlowResult:
+        """Choose the action that walks in each direction."""
+        robot = self._robot
+        assert robot.can.animations is not None
+        choice = selector.SelectSelectorConfig(
+            options=[animation.name for animation in robot.can.animations.named],
+            custom_value=True,
+            mode=selector.SelectSelectorMode.DROPDOWN,
+        )
+        schema = {
+            vol.Optional(way.value): selector.SelectSelector(choice)
+            for way in Direction
+        }
+
+        def read(entered: Options) -> Options:
+            return {
+                "walk_actions": {
+                    way: name.strip() for way, name in entered.items() if name.strip()
+                }
+            }
+
+        return self._page(
+            "walk_actions", schema, robot.settings.walk_actions, user_input, read
+        )
+
+    def _page(
+        self,
+        step_id: str,
+        schema: dict[Any, Any],
+        now: Mapping[str, Any],
+        user_input: Options | None,
+        read: Callable[[Options], Options],
+    ) -> ConfigFlowResult:
+        """Store what was entered, or show the page with it and its fault."""
+        errors, placeholders = {}, {}
+        if user_input is not None:
+            try:
+                return self.async_create_entry(
+                    data={**self.config_entry.options, **read(user_input)}
+                )
+            except BadInputError as error:
+                errors["base"] = error.key
+                placeholders = {
+                    name: as_literal(value) for name, value in error.values.items()
+                }
+        return self.async_show_form(
+            step_id=step_id,
+            data_schema=self.add_suggested_values_to_schema(
+                vol.Schema(schema), user_input or now
+            ),
+            errors=errors,
+            description_placeholders=placeholders,
+        )

@@ -1,0 +1,99 @@
+"""Turns an entry's data into a link, by way of Home Assistant's Bluetooth."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from bleak.backends.device import BLEDevice
+
+from homeassistant.components import bluetooth
+from homeassistant.const import CONF_ADDRESS, CONF_DEVICE, CONF_MODEL
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.util.hass_dict import HassKey
+
+from .const import CONF_BAUDRATE, CONF_CONNECTION, DOMAIN
+from .robotkit.connection import Status
+from .robotkit.errors import LinkError
+from .robotkit.links import Link, LinkKind
+from .robotkit.links.ble import BleLink
+from .robotkit.links.hid import HidLink
+from .robotkit.links.rfcomm import RfcommLink
+from .robotkit.links.serial import SerialLink
+from .robotkit.robots import MODELS
+
+if TYPE_CHECKING:
+    from .coordinator import RobotCoordinator
+
+# By address: when a robot last set out to connect, and through which scanners.
+_CLAIMS: HassKey[dict[str, tuple[float, set[str]]]] = HassKey(f"{DOMAIN}_slot_claims")
+# A proxy takes a moment to count a slot as taken.
+_CLAIM_S = 1.0
+
+
+@callback
+def async_make_link(hass: HomeAssistant, data: Mapping[str, Any]) -> Link:
+    """Return a link that is yet to be opened."""
+    model = MODELS[data[CONF_MODEL]]
+    match LinkKind(data[CONF_CONNECTION]):
+        case LinkKind.BLE:
+            return BleLink(partial(_async_find, hass, data[CONF_ADDRESS]), model.gatt)
+        case LinkKind.SERIAL:
+            return SerialLink(
+                data[CONF_DEVICE], data.get(CONF_BAUDRATE) or model.baudrates[0]
+            )
+        case LinkKind.RFCOMM:
+            assert model.rfcomm_channel is not None
+            return RfcommLink(data[CONF_ADDRESS], model.rfcomm_channel)
+        case LinkKind.HID:
+            assert model.usb is not None
+            return HidLink(data[CONF_DEVICE], model.usb)
+
+
+@callback
+def _async_find(hass: HomeAssistant, address: str) -> BLEDevice:
+    if not bluetooth.async_scanner_count(hass, connectable=True):
+        raise LinkError("no_adapter")
+    paths = bluetooth.async_scanner_devices_by_address(hass, address, connectable=True)
+    if not paths:
+        raise LinkError("not_in_range")
+    _async_claim_slot(hass, address, [path.scanner for path in paths])
+    return paths[0].ble_device
+
+
+@callback
+def _async_claim_slot(
+    hass: HomeAssistant, address: str, scanners: list[bluetooth.BaseHaScanner]
+) -> None:
+    """Fail at once without a free slot, where connecting would wait and wait."""
+    free, holders = 0, set[str]()
+    for scanner in scanners:
+        slots = scanner.get_allocations()
+        if slots is None or not slots.slots or address in slots.allocated:
+            return
+        free += slots.free
+        holders.update(slots.allocated)
+    now, sources = hass.loop.time(), {scanner.source for scanner in scanners}
+    claims = hass.data[_CLAIMS] = {
+        other: claim
+        for other, claim in hass.data.get(_CLAIMS, {}).items()
+        if now - claim[0] < _CLAIM_S and other != address and other not in holders
+    }
+    if free <= sum(not sources.isdisjoint(theirs) for _, theirs in claims.values()):
+        _async_make_room(hass, holders)
+        raise LinkError("no_slots")
+    claims[address] = now, sources
+
+
+@callback
+def _async_make_room(hass: HomeAssistant, holders: set[str]) -> None:
+    """Have the on-demand robot that has been idle longest give up its slot."""
+    robots: list[RobotCoordinator] = [
+        entry.runtime_data
+        for entry in hass.config_entries.async_loaded_entries(DOMAIN)
+        if entry.data.get(CONF_ADDRESS) in holders
+    ]
+    if any(robot.connection.status is Status.RESTING for robot in robots):
+        # One is already on its way out, or in.
+        return
+    if idle := [robot for robot in robots if robot.connection.can_rest]:
+        min(idle, key=lambda each: each.robot.active_at).connection.rest()

@@ -1,0 +1,124 @@
+"""Registers the actions, and carries each out on all its robots at once."""
+
+import asyncio
+from collections.abc import Awaitable, Callable, Coroutine, Mapping
+from functools import partial
+from typing import Any
+
+import voluptuous as vol
+
+from homeassistant.core import HomeAssistant, ServiceCall, ServiceResponse, callback
+from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers.service import async_register_admin_service
+from homeassistant.helpers.target import TargetSelection
+from homeassistant.util.async_ import create_eager_task
+
+from .actions import ACTIONS, Action
+from .const import DOMAIN
+from .coordinator import RobotCoordinator
+from .errors import translated, translating
+from .robotkit.capabilities import Deed
+from .robotkit.errors import BadInputError, RobotError
+from .targets import async_all_robots, async_check_control, async_targeted
+
+
+@callback
+def async_setup_services(hass: HomeAssistant) -> None:
+    """Register every action, whichever robots there are."""
+    hass.services.async_register(DOMAIN, "stop", _async_stop, _schema(Action()))
+    for name, action in ACTIONS.items():
+        register = (
+            partial(async_register_admin_service, hass)
+            if action.admin
+            else hass.services.async_register
+        )
+        register(DOMAIN, name, _async_act, _schema(action), action.response)
+
+
+def _schema(action: Action) -> vol.Schema:
+    return vol.Schema(
+        {
+            **cv.ENTITY_SERVICE_FIELDS,
+            **{vol.Optional(name): object for name in action.fields},
+        }
+    )
+
+
+async def _async_act(call: ServiceCall) -> ServiceResponse:
+    with translating():
+        values = ACTIONS[call.service].read(call.data)
+        robots = _async_able_robots(call)
+    await async_check_control(call.hass, call.context, robots)
+    wait = values.pop("wait", True)
+    values.pop("confirm", None)
+    # Every robot's limits are checked before any of them is sent a byte.
+    deeds: dict[RobotCoordinator, Deed] = {}
+    for robot in robots:
+        with translating(robot.robot_name):
+            deeds[robot] = robot.robot.can.actions[call.service](**values)
+    results = await _async_on_all(
+        {
+            robot: partial(robot.async_perform, deed, wait=wait)
+            for robot, deed in deeds.items()
+        }
+    )
+    return results if call.return_response else None
+
+
+@callback
+def _async_able_robots(call: ServiceCall) -> list[RobotCoordinator]:
+    robots, strangers = async_targeted(call)
+    if strangers:
+        raise BadInputError("not_a_robot", value=strangers)
+    able = []
+    for robot, named in robots.items():
+        if call.service in robot.robot.can.actions:
+            able.append(robot)
+        elif named:
+            raise BadInputError(
+                "not_supported",
+                robot=robot.robot_name,
+                action=call.service,
+                allowed=sorted({"stop", *robot.robot.can.actions}),
+            )
+    return able
+
+
+async def _async_stop(call: ServiceCall) -> None:
+    """Stop robots for any user, and before finding fault with the target."""
+    robots, strangers = dict.fromkeys(async_all_robots(call.hass), False), list[str]()
+    if TargetSelection(call.data).has_any_target:
+        robots, strangers = async_targeted(call)
+    await _async_on_all(
+        {
+            robot: robot.async_stop_robot
+            for robot, named in robots.items()
+            if named or robot.available
+        }
+    )
+    if strangers:
+        raise translated(BadInputError("not_a_robot", value=strangers))
+
+
+async def _async_on_all(
+    jobs: Mapping[RobotCoordinator, Callable[[], Coroutine[Any, Any, Any]]],
+) -> dict[str, Any]:
+    """Start all in the same turn, let each finish, and only then raise what failed."""
+    if len(jobs) == 1:
+        ((robot, job),) = jobs.items()
+        return {robot.device_id: await job()}
+    tasks: list[Awaitable[Any]] = [create_eager_task(job()) for job in jobs.values()]
+    results = await asyncio.gather(*tasks, return_exceptions=True)
+    errors = [result for result in results if isinstance(result, BaseException)]
+    if len(errors) > 1 and all(
+        isinstance(error, HomeAssistantError) for error in errors
+    ):
+        raise translated(
+            RobotError("several_failed", errors="; ".join(map(str, errors)))
+        )
+    if errors:
+        raise errors[0]
+    return {
+        robot.device_id: result for robot, result in zip(jobs, results, strict=True)
+    }
