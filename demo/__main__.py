@@ -45,6 +45,7 @@ def _welcome(home_assistant: HomeAssistantProcess) -> None:
         f"\nOpen {home_assistant.url}/{dashboard.PATH}\n"
         f"Log in as {USERNAME}, with the password {PASSWORD}.\n"
         f"Home Assistant's log is {home_assistant.log_path}\n"
+        "Type help here to switch a robot off, wave at it or knock it over.\n"
         "Ctrl-C ends the demo. Each start begins with a new house.\n",
         flush=True,
     )

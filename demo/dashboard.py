@@ -1,20 +1,25 @@
 """The demo's dashboard: a column for each robot."""
 
-from collections.abc import Container
-
 from .client import Json
 from .configuration import DOMAIN
 from .house import House, Robot
 
 PATH = "hobby-robots"
 
+# The entities that each column shows, by key.
+_COLUMNS = {
+    "Rex": ("stop", "battery", "posture", "sound_69", "sit", "stand", "chest", "mood"),
+    "Arm": ("stop", "voltage", *(f"joint_{joint}" for joint in range(1, 7))),
+    "Rover": ("stop", "reported_voltage", "distance", "horn", "lamp", "mode"),
+    "Alpha": ("stop", "battery", "playing", "stand", "joint_2", "joint_5"),
+    "Wobbly": ("stop", "battery", "heading", "travel", "joint_0", "joint_1"),
+}
+_DRIVERS = {"Rex", "Rover", "Alpha", "Wobbly"}
 _TILE_FEATURES: dict[str, list[Json]] = {
     "light": [{"type": "light-brightness"}],
     "number": [{"type": "numeric-input", "style": "slider"}],
     "select": [{"type": "select-options"}],
 }
-# How many entities of each platform a column shows, in this order.
-_SHOWN = {"sensor": 4, "light": 1, "select": 2, "number": 6, "button": 4}
 _DIRECTIONS = {
     "spin_left": "mdi:rotate-left",
     "forward": "mdi:arrow-up",
@@ -23,12 +28,9 @@ _DIRECTIONS = {
 }
 
 
-async def add_dashboard(house: House, drivers: Container[str]) -> None:
-    """Create the dashboard and open it at login; `drivers` get arrow buttons."""
-    sections = [
-        await _section(robot, drives=name in drivers)
-        for name, robot in house.robots.items()
-    ]
+async def add_dashboard(house: House) -> None:
+    """Create the dashboard, and make it the one that opens at login."""
+    sections = [await _section(house.robots[name]) for name in _COLUMNS]
     view = {
         "title": "Robots",
         "type": "sections",
@@ -46,22 +48,16 @@ async def add_dashboard(house: House, drivers: Container[str]) -> None:
     )
 
 
-async def _section(robot: Robot, *, drives: bool) -> Json:
+async def _section(robot: Robot) -> Json:
+    name = robot.body.name
     heading = {
         "type": "heading",
-        "heading": robot.body.name,
+        "heading": name,
         "badges": [{"type": "entity", "entity": await robot.entity_id("connected")}],
     }
-    cards = [heading, *(_arrow(robot, way) for way in _DIRECTIONS if drives)]
-    entity_ids = [
-        entity["entity_id"]
-        for entity in (await robot.entities()).values()
-        if not entity["disabled_by"] and entity["entity_category"] != "config"
-    ]
-    for platform, most in _SHOWN.items():
-        mine = [each for each in entity_ids if each.startswith(f"{platform}.")]
-        cards += [_tile(entity_id, platform) for entity_id in mine[:most]]
-    return {"type": "grid", "cards": cards}
+    arrows = [_arrow(robot, way) for way in _DIRECTIONS if name in _DRIVERS]
+    tiles = [_tile(await robot.entity_id(key)) for key in _COLUMNS[name]]
+    return {"type": "grid", "cards": [heading, *arrows, *tiles]}
 
 
 def _arrow(robot: Robot, direction: str) -> Json:
@@ -79,7 +75,8 @@ def _arrow(robot: Robot, direction: str) -> Json:
     }
 
 
-def _tile(entity_id: str, platform: str) -> Json:
+def _tile(entity_id: str) -> Json:
+    platform, _ = entity_id.split(".")
     tile: Json = {
         "type": "tile",
         "entity": entity_id,

@@ -13,20 +13,18 @@ ROBOTS: dict[str, tuple[str, Connection]] = {
     "Alpha": ("alpha1", "serial"),
     "Wobbly": ("v2p2", "serial"),
 }
-DRIVERS = ("Rex", "Rover", "Alpha", "Wobbly")
 
 
 async def furnish(house: House) -> None:
     """Turn a bare house into the demo."""
     await _add_robots(house)
-    await add_dashboard(house, DRIVERS)
+    await add_dashboard(house)
 
 
 async def _add_robots(house: House) -> None:
     robots = await asyncio.gather(
         *(house.add_robot(name, *how) for name, how in ROBOTS.items())
     )
-    house.robots = {robot.body.name: robot for robot in robots}
     area = await house.client.command("config/area_registry/create", name=AREA)
     for robot in robots:
         await _recreate_entity_ids(house, robot)
