@@ -322,9 +322,6 @@ class RobotConfigFlow(ConfigFlow, domain=DOMAIN):
 
     @callback
     def _async_finish(self) -> ConfigFlowResult:
-        # Another flow may have added it while this one waited for its owner.
-        if any(entry.unique_id == self.unique_id for entry in self._others()):
-            return self.async_abort(reason="already_configured")
         if self._entry is not None:
             return self.async_update_reload_and_abort(
                 self._entry, unique_id=self.unique_id, data=self._data

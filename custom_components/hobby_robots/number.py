@@ -53,17 +53,16 @@ def _offers(coordinator: RobotCoordinator) -> Iterator[Offer]:
                 RobotLevel,
                 replace(description, native_min_value=low, native_max_value=high),
             )
-    for joint in can.joints.by_id.values() if can.joints else ():
-        yield (
-            RobotJoint,
-            JointDescription(
-                key=joint.key,
-                servo=joint.id,
-                translation_key="named_joint" if joint.name else joint.part or "servo",
-                translation_placeholders={"name": joint.label},
-                entity_registry_enabled_default=joint.usual,
-            ),
+    joints = can.joints.by_id.values() if can.joints else ()
+    # A channel that is probably unused gets its slider when the owner lists it.
+    for joint in (joint for joint in joints if joint.usual):
+        description = JointDescription(
+            key=joint.key,
+            servo=joint.id,
+            translation_key="named_joint" if joint.name else joint.part or "servo",
+            translation_placeholders={"name": joint.label},
         )
+        yield RobotJoint, description
 
 
 class RobotLevel(RobotEntity, NumberEntity):
