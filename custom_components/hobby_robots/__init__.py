@@ -5,10 +5,13 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import ConfigType
 
+from .card import async_setup_card
 from .const import DOMAIN
 from .coordinator import RobotConfigEntry, RobotCoordinator
 from .memory import Memory
+from .routines.storage import async_remove_routines, async_setup_routines
 from .services import async_setup_services
+from .voice import async_setup_voice
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 
@@ -27,6 +30,8 @@ PLATFORMS = (
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Set up what does not belong to one robot."""
     async_setup_services(hass)
+    await async_setup_card(hass)
+    await async_setup_voice(hass)
     return True
 
 
@@ -35,6 +40,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: RobotConfigEntry) -> boo
     memory = Memory(hass, entry)
     await memory.async_load()
     entry.runtime_data = RobotCoordinator(hass, entry, memory)
+    await async_setup_routines(hass, entry, entry.runtime_data.robot)
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
     await entry.runtime_data.async_start()
     return True
@@ -49,3 +55,4 @@ async def async_unload_entry(hass: HomeAssistant, entry: RobotConfigEntry) -> bo
 async def async_remove_entry(hass: HomeAssistant, entry: RobotConfigEntry) -> None:
     """Forget a robot."""
     await Memory(hass, entry).async_remove()
+    await async_remove_routines(hass, entry)

@@ -1,16 +1,19 @@
 """The actions that robots may offer, and their fields."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Any
 
-from homeassistant.core import SupportsResponse
+from homeassistant.core import HomeAssistant, SupportsResponse
 
 from . import fields
 from .fields import Reader, flag, number, one_of, whole
 from .robotkit.driving import Direction
 from .robotkit.errors import BadInputError
+from .robotkit.routines.form import read_frames
+from .robotkit.routines.routine import LONGEST_FRAME_S, Units
+from .routines.sources import read_from_folder
 
 
 class Absent(Enum):
@@ -26,6 +29,8 @@ class Field:
 
     read: Reader[object]
     default: object = Absent.REQUIRED
+    # A second step that blocks, taken once the caller is known to be allowed.
+    load: Callable[[HomeAssistant, Any], object] | None = None
 
 
 @dataclass(frozen=True)
@@ -35,6 +40,8 @@ class Action:
     fields: Mapping[str, Field] = field(default_factory=dict)
     response: SupportsResponse = SupportsResponse.NONE
     admin: bool = False
+    # Its robots wait for each other, so that they move in step.
+    together: bool = False
 
     def read(self, data: Mapping[str, Any]) -> dict[str, Any]:
         """Check a call's values, and fill in the defaults."""
@@ -79,6 +86,8 @@ _SERVOS = optional(fields.names)
 _IR_POWER = Field(whole(1, 120), 60)
 _BYTE = Field(whole(0, 255))
 _STRAIGHT = one_of((Direction.FORWARD, Direction.BACKWARD))
+_NAME = Field(fields.name)
+_OVERWRITE = Field(flag, False)
 _DRIVE = Action(
     {
         "direction": Field(one_of(Direction)),
@@ -118,6 +127,46 @@ ACTIONS: dict[str, Action] = {
     "play_animation": Action(
         {"animation": Field(fields.name), "repeat": REPEAT, "wait": WAIT}
     ),
+    "play_routine": Action(
+        {
+            "routine": _NAME,
+            "repeat": REPEAT,
+            "speed": Field(number(10, 500), 100),
+            "wait": WAIT,
+        },
+        together=True,
+    ),
+    "add_routine_frame": Action(
+        {
+            "routine": _NAME,
+            "duration": Field(number(0, LONGEST_FRAME_S), 1),
+            "from_servos": Field(flag, True),
+            "confirm": Field(flag, False),
+        },
+        SupportsResponse.OPTIONAL,
+    ),
+    "save_routine": Action(
+        {
+            "name": _NAME,
+            "frames": Field(fields.as_given, load=lambda _, given: read_frames(given)),
+            "units": optional(one_of(Units)),
+            "overwrite": _OVERWRITE,
+        },
+        SupportsResponse.OPTIONAL,
+    ),
+    "import_routine": Action(
+        {
+            "name": optional(fields.name),
+            "file": Field(fields.name, load=read_from_folder),
+            "overwrite": _OVERWRITE,
+        },
+        SupportsResponse.OPTIONAL,
+    ),
+    "list_routines": Action({}, SupportsResponse.ONLY),
+    "export_routine": Action({"routine": _NAME}, SupportsResponse.ONLY),
+    "rename_routine": Action({"routine": _NAME, "name": _NAME}),
+    "delete_routine": Action({"routine": _NAME}),
+    "store_routine": dangerous({"routine": _NAME, "group": _BYTE}),
     "set_animation_speed": Action(
         {"speed": Field(whole(10, 500)), "animation": optional(fields.name)}
     ),

@@ -7,12 +7,13 @@ from typing import override
 
 from homeassistant.components.button import ButtonEntity, ButtonEntityDescription
 from homeassistant.const import EntityCategory
-from homeassistant.core import HomeAssistant
+from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import RobotConfigEntry, RobotCoordinator
 from .entity import Offer, RobotEntity, async_offer_entities
 from .robotkit.capabilities import Deed
+from .robotkit.routines.repertoire import Routines
 
 PARALLEL_UPDATES = 0
 
@@ -45,6 +46,14 @@ class PlayButtonDescription(ButtonEntityDescription):
     play: Callable[[], Deed]
 
 
+@dataclass(frozen=True, kw_only=True)
+class RoutineButtonDescription(ButtonEntityDescription):
+    """A button for a routine, whose name and frames can change."""
+
+    routines: Routines
+    routine_id: str
+
+
 async def async_setup_entry(
     hass: HomeAssistant,
     entry: RobotConfigEntry,
@@ -70,6 +79,17 @@ def _offers(coordinator: RobotCoordinator) -> Iterator[Offer]:
                     translation_placeholders={"name": animation.name},
                     entity_registry_enabled_default=place < _ANIMATIONS_ENABLED,
                     play=partial(animations.play, animation),
+                ),
+            )
+    if (routines := can.routines) is not None:
+        for routine_id in routines.by_id:
+            yield (
+                RoutineButton,
+                RoutineButtonDescription(
+                    key=f"routine_{routine_id}",
+                    translation_key="routine",
+                    routines=routines,
+                    routine_id=routine_id,
                 ),
             )
     if (sounds := can.sounds) is not None and sounds.favourites is not None:
@@ -102,6 +122,41 @@ class PlayButton(RobotEntity, ButtonEntity):
     @override
     async def async_press(self) -> None:
         await self.coordinator.async_do(self.entity_description.play)
+
+
+class RoutineButton(RobotEntity, ButtonEntity):
+    """A button that plays a routine, and follows its name."""
+
+    entity_description: RoutineButtonDescription
+
+    def __init__(
+        self, coordinator: RobotCoordinator, description: RoutineButtonDescription
+    ) -> None:
+        """Take the routine's name."""
+        super().__init__(coordinator, description)
+        self._routines = description.routines
+        self._routine = self._routines.by_id[description.routine_id]
+        self._attr_name = self._routine.name
+
+    @override
+    async def async_added_to_hass(self) -> None:
+        await super().async_added_to_hass()
+        changes = self.coordinator.robot.changes
+        self.async_on_remove(changes.listen("capabilities", self._async_follow))
+        self._async_follow()
+
+    @callback
+    def _async_follow(self) -> None:
+        self._routine = self._routines.by_id.get(self._routine.id, self._routine)
+        if self._routine.name != self._attr_name:
+            self._attr_name = self._routine.name
+            self.async_write_ha_state()
+
+    @override
+    async def async_press(self) -> None:
+        await self.coordinator.async_do(
+            partial(self._routines.play, self._routine.name)
+        )
 
 
 class StopButton(RobotEntity, ButtonEntity):

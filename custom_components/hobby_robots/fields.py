@@ -6,7 +6,6 @@ with errors that name the value and what is allowed.
 
 from collections.abc import Callable, Iterable, Mapping
 from datetime import time
-import math
 
 import voluptuous as vol
 
@@ -14,25 +13,21 @@ from homeassistant.helpers import config_validation as cv
 
 from .robotkit.capabilities import Rgb
 from .robotkit.errors import BadInputError, check_range
+from .robotkit.numbers import as_float
 
 type Reader[T] = Callable[[str, object], T]
 
 _MOST_ITEMS = 256
 
 
-def _as_float(value: object) -> float | None:
-    if isinstance(value, bool) or not isinstance(value, int | float | str):
-        return None
-    try:
-        number = float(value)
-    except ValueError, OverflowError:
-        return None
-    return number if math.isfinite(number) else None
+def as_given(field: str, value: object) -> object:
+    """Pass on a value that is too big to be read on the event loop."""
+    return value
 
 
 def any_number(field: str, value: object) -> float:
     """Read a number whose limits depend on the robot."""
-    if (found := _as_float(value)) is None:
+    if (found := as_float(value)) is None:
         raise BadInputError("not_a_number", field=field, value=value)
     return found
 
@@ -41,7 +36,7 @@ def number(low: float, high: float) -> Reader[float]:
     """Return a reader of numbers in a range."""
 
     def read(field: str, value: object) -> float:
-        if (found := _as_float(value)) is None:
+        if (found := as_float(value)) is None:
             raise BadInputError(
                 "out_of_range", field=field, value=value, low=low, high=high
             )

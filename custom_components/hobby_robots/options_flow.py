@@ -9,6 +9,7 @@ import voluptuous as vol
 
 from homeassistant.config_entries import ConfigFlowResult, OptionsFlowWithReload
 from homeassistant.const import CONF_MODEL, DEGREE, UnitOfTime
+from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers import selector
 
 from .markdown import as_literal
@@ -18,6 +19,7 @@ from .robotkit.names import as_number, plain
 from .robotkit.robot import Robot
 from .robotkit.robots import MODELS
 from .robotkit.settings import BATTERY_PACKS, Settings
+from .routines.upload import UPLOAD_SCHEMA, async_import_upload
 
 type Options = dict[str, Any]
 
@@ -126,6 +128,8 @@ class RobotOptionsFlow(OptionsFlowWithReload):
         if "servos" in pages and robot.can.joints is None:
             # Its kind of servo, and so its limits, are known once it has connected.
             pages.remove("servos")
+        if robot.can.routines is not None:
+            pages.append("import_routine")
         return self.async_show_menu(step_id="init", menu_options=["general", *pages])
 
     async def async_step_general(
@@ -239,6 +243,29 @@ class RobotOptionsFlow(OptionsFlowWithReload):
 
         return self._page(
             "walk_actions", schema, robot.settings.walk_actions, user_input, read
+        )
+
+    async def async_step_import_routine(
+        self, user_input: Options | None = None
+    ) -> ConfigFlowResult:
+        """Take a routine from an uploaded file."""
+        errors, placeholders = {}, {}
+        if user_input is not None:
+            try:
+                await async_import_upload(self.hass, self.config_entry, user_input)
+            except ServiceValidationError as error:
+                errors["base"] = "import_failed"
+                placeholders["reason"] = as_literal(str(error))
+            else:
+                # The options are as they were, so the robot is not reloaded.
+                return self.async_create_entry(data=self.config_entry.options)
+        # An upload is deleted once it has been read, so it cannot be offered again.
+        entered = {k: v for k, v in (user_input or {}).items() if k != "file"}
+        return self.async_show_form(
+            step_id="import_routine",
+            data_schema=self.add_suggested_values_to_schema(UPLOAD_SCHEMA, entered),
+            errors=errors,
+            description_placeholders=placeholders,
         )
 
     def _page(

@@ -8,7 +8,7 @@ from typing import Any
 import voluptuous as vol
 
 from homeassistant.core import HomeAssistant, ServiceCall, ServiceResponse, callback
-from homeassistant.exceptions import HomeAssistantError
+from homeassistant.exceptions import HomeAssistantError, Unauthorized
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.service import async_register_admin_service
 from homeassistant.helpers.target import TargetSelection
@@ -18,8 +18,10 @@ from .actions import ACTIONS, Action
 from .const import DOMAIN
 from .coordinator import RobotCoordinator
 from .errors import translated, translating
-from .robotkit.capabilities import Deed
+from .robotkit.capabilities import Deed, Offline, Response, Risky
 from .robotkit.errors import BadInputError, RobotError
+from .robotkit.motion import Movement
+from .robotkit.routines.together import StartingLine
 from .targets import async_all_robots, async_check_control, async_targeted
 
 
@@ -46,24 +48,58 @@ def _schema(action: Action) -> vol.Schema:
 
 
 async def _async_act(call: ServiceCall) -> ServiceResponse:
+    hass, action = call.hass, ACTIONS[call.service]
     with translating():
-        values = ACTIONS[call.service].read(call.data)
+        values = action.read(call.data)
         robots = _async_able_robots(call)
-    await async_check_control(call.hass, call.context, robots)
-    wait = values.pop("wait", True)
-    values.pop("confirm", None)
+    await async_check_control(hass, call.context, robots)
+    for name, field in action.fields.items():
+        if field.load is not None:
+            with translating():
+                values[name] = await hass.async_add_executor_job(
+                    field.load, hass, values[name]
+                )
+                # A robot may have been reloaded meanwhile.
+                allowed = {robot.device_id for robot in robots}
+                robots = [r for r in _async_able_robots(call) if r.device_id in allowed]
+    wait, confirmed = values.pop("wait", True), values.pop("confirm", False)
     # Every robot's limits are checked before any of them is sent a byte.
     deeds: dict[RobotCoordinator, Deed] = {}
     for robot in robots:
         with translating(robot.robot_name):
-            deeds[robot] = robot.robot.can.actions[call.service](**values)
+            deeds[robot] = deed = robot.robot.can.actions[call.service](**values)
+            if isinstance(deed, Risky):
+                await _async_check_admin(call)
+                if not confirmed:
+                    raise BadInputError("goes_limp")
+    line = StartingLine(deeds) if action.together and len(deeds) > 1 else None
     results = await _async_on_all(
         {
-            robot: partial(robot.async_perform, deed, wait=wait)
+            robot: partial(_async_perform, robot, deed, line, wait=wait)
             for robot, deed in deeds.items()
         }
     )
     return results if call.return_response else None
+
+
+async def _async_check_admin(call: ServiceCall) -> None:
+    if (user_id := call.context.user_id) is not None:
+        user = await call.hass.auth.async_get_user(user_id)
+        if user is None or not user.is_admin:
+            raise Unauthorized(context=call.context)
+
+
+async def _async_perform(
+    robot: RobotCoordinator, deed: Deed, line: StartingLine | None, *, wait: bool
+) -> Response | None:
+    if isinstance(deed, Offline):
+        return await deed()
+    if line is None or not isinstance(deed, Movement):
+        return await robot.async_perform(deed, wait=wait)
+    try:
+        return await robot.async_perform(line.hold(robot, deed), wait=wait)
+    finally:
+        line.excuse(robot)
 
 
 @callback

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from .animations import Animations
     from .driving import Wheels
     from .joints import Joints
+    from .routines.repertoire import Routines
     from .sounds import Sounds
 
 type Response = dict[str, Any]
@@ -25,6 +26,22 @@ type Rgb = tuple[int, int, int]
 
 BLACK: Rgb = (0, 0, 0)
 WHITE: Rgb = (255, 255, 255)
+
+
+@dataclass(frozen=True)
+class _MarkedJob:
+    job: Job
+
+    def __call__(self) -> Awaitable[Response | None]:
+        return self.job()
+
+
+class Offline(_MarkedJob):
+    """A job on what is kept here. Call it directly: `Robot.do` would need the link."""
+
+
+class Risky(_MarkedJob):
+    """A job that drops this robot, from an action that is harmless on others."""
 
 
 @dataclass(frozen=True)
@@ -94,6 +111,7 @@ class Capabilities:
     joints: Joints | None = None
     animations: Animations | None = None
     sounds: Sounds | None = None
+    routines: Routines | None = None
 
     def add_named_readings(self, options: Mapping[str, tuple[str, ...]]) -> None:
         """Declare readings whose values are names."""

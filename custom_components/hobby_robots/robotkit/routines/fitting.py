@@ -1,0 +1,121 @@
+"""Checks frames against one robot's joints and limits."""
+
+from collections.abc import Mapping
+from functools import cache
+from statistics import median
+
+from ..errors import BadInputError
+from ..joints import Joint, Joints
+from .routine import LONGEST_FRAME_S, Draft, DraftFrame, Frame, Routine, Units
+
+_HIGHEST_DEGREES = 180
+_HIGHEST_BUS = 1000
+# A slip in one or two numbers says nothing of the units that were meant.
+_FEWEST_TO_GUESS_BY = 4
+# A servo that rests at a limit can read just beyond it.
+_READING_SLACK_DEGREES = 3
+
+
+def units_of(joints: Joints) -> Units:
+    """Return what a robot's positions count."""
+    if joints.board is None:
+        return Units.DEGREES
+    return Units.PWM if joints.board.servo.high > _HIGHEST_BUS else Units.BUS
+
+
+def fit(draft: Draft, joints: Joints) -> tuple[Frame, ...]:
+    """Return a draft's frames by servo id, or refuse the first that does not fit."""
+    find = cache(joints.find)
+    frames = []
+    for number, written in enumerate(draft.frames, 1):
+        if not 0 <= written.duration_s <= LONGEST_FRAME_S:
+            raise BadInputError(
+                "frame_duration",
+                frame=number,
+                value=written.duration_s,
+                high=LONGEST_FRAME_S,
+            )
+        convert = Joint.at_angle if written.are_angles else Joint.at_position
+        positions: dict[int, int] = {}
+        for servo, value in written.values.items():
+            try:
+                joint = find(servo)
+                position = convert(joint, value)
+            except BadInputError as error:
+                raise _misfit(error, number, servo, draft, joints) from None
+            if joint.id in positions:
+                raise BadInputError(
+                    "frame_joint_twice", frame=number, joint=joint.label
+                )
+            positions[joint.id] = position
+        frames.append(Frame(written.duration_s, positions))
+    if not any(frame.positions for frame in frames):
+        raise BadInputError("routine_empty")
+    if draft.units is not None or draft.from_vendor:
+        check_units(_apparent_units(draft), joints)
+    return tuple(frames)
+
+
+def check_fit(routine: Routine, joints: Joints) -> None:
+    """Refuse a routine that a change of model or of limits has left behind."""
+    frames = [DraftFrame(each.duration_s, each.positions) for each in routine.frames]
+    fit(Draft(frames, routine.units), joints)
+
+
+def check_units(found: Units | None, joints: Joints) -> None:
+    """Refuse positions that are within the limits but mean something else here."""
+    if found not in (None, units := units_of(joints)):
+        raise BadInputError("other_units", found=found, units=units)
+
+
+def fit_pose(pose: Mapping[int, int], joints: Joints, number: int) -> dict[int, int]:
+    """Check a pose that is to be the frame of this number."""
+    positions = {}
+    for joint in joints.by_id.values():
+        if (found := pose.get(joint.id)) is None:
+            continue
+        positions[joint.id] = within = min(max(found, joint.low), joint.high)
+        if abs(found - within) > _READING_SLACK_DEGREES * joint.units_per_degree:
+            raise BadInputError(
+                "frame_position_out_of_range",
+                frame=number,
+                joint=joint.label,
+                value=found,
+                low=joint.low,
+                high=joint.high,
+            )
+    if not positions:
+        raise BadInputError("pose_unknown")
+    return positions
+
+
+def _apparent_units(draft: Draft) -> Units | None:
+    """Return the units that a draft's positions are said to be in, or look like."""
+    frames = [frame for frame in draft.frames if not frame.are_angles]
+    if draft.units is not None and frames:
+        return draft.units
+    values = [value for frame in frames for value in frame.values.values()]
+    if len(values) < _FEWEST_TO_GUESS_BY:
+        return None
+    if max(values) <= _HIGHEST_DEGREES and not draft.from_vendor:
+        return Units.DEGREES
+    if max(values) <= _HIGHEST_BUS:
+        return Units.BUS
+    return Units.PWM if median(values) > _HIGHEST_BUS else None
+
+
+def _misfit(
+    error: BadInputError, number: int, servo: object, draft: Draft, joints: Joints
+) -> BadInputError:
+    """Place a joint's error in its frame, with the likely cause if there is one."""
+    key, values = f"frame_{error.key}", {**error.values, "frame": number}
+    found, units = _apparent_units(draft), units_of(joints)
+    foreign = found not in (None, units)
+    if error.key == "unknown_joint" and (foreign or draft.from_vendor):
+        key = "frame_other_joints"
+    elif error.key == "position_out_of_range":
+        if foreign:
+            key, values = "frame_other_units", values | {"found": found, "units": units}
+        elif draft.from_vendor and joints.find(servo).grip is not None:
+            key = "frame_other_gripper"
+    return BadInputError(key, **values)

@@ -1,0 +1,101 @@
+"""Our own written form: what `save_routine` takes and `export_routine` gives."""
+
+from collections.abc import Mapping
+
+from ..capabilities import Response
+from ..errors import BadInputError
+from ..joints import Joints
+from ..numbers import as_float
+from .fitting import units_of
+from .routine import Draft, DraftFrame, Routine, Units, check_frame_count
+
+_DEFAULT_DURATION_S = 1
+_FRAME_KEYS = ("duration", "angles", "positions")
+
+
+def read_form(written: object) -> Draft:
+    """Read a whole routine, or a bare list of frames."""
+    if isinstance(written, Mapping) and len(written) == 1 and "frames" not in written:
+        # An action's response has the routine under its robot's device id.
+        (inner,) = written.values()
+        written = inner if isinstance(inner, Mapping) else None
+    if isinstance(written, list) and all(isinstance(f, Mapping) for f in written):
+        return Draft(read_frames(written))
+    if not isinstance(written, Mapping) or "frames" not in written:
+        raise BadInputError("file_unknown")
+    name, units = written.get("name"), written.get("units")
+    if units is not None and units not in tuple(Units):
+        raise BadInputError(
+            "not_one_of", field="units", value=_brief(units), allowed=list(Units)
+        )
+    return Draft(
+        read_frames(written["frames"]),
+        units and Units(units),
+        name if isinstance(name, str) else None,
+    )
+
+
+def read_frames(written: object) -> list[DraftFrame]:
+    """Read a list of frames."""
+    if not isinstance(written, list | tuple):
+        raise BadInputError("frames_not_a_list")
+    check_frame_count(len(written))
+    return [_read_frame(number, each) for number, each in enumerate(written, 1)]
+
+
+def _read_frame(number: int, written: object) -> DraftFrame:
+    if not isinstance(written, Mapping) or not written:
+        raise BadInputError("frame_malformed", frame=number)
+    for key in written:
+        if key not in _FRAME_KEYS:
+            raise BadInputError(
+                "frame_unknown_key", frame=number, value=key, allowed=_FRAME_KEYS
+            )
+    duration_s = _number(
+        number, "duration", written.get("duration", _DEFAULT_DURATION_S)
+    )
+    maps = [written[key] for key in ("angles", "positions") if key in written]
+    if not maps:
+        return DraftFrame(duration_s, dict[str, float]())
+    if len(maps) > 1 or not isinstance(maps[0], Mapping):
+        raise BadInputError("frame_malformed", frame=number)
+    values = {str(servo): _number(number, servo, at) for servo, at in maps[0].items()}
+    if len(values) < len(maps[0]):
+        raise BadInputError("frame_malformed", frame=number)
+    return DraftFrame(duration_s, values, are_angles="angles" in written)
+
+
+def _number(frame: int, field: object, value: object) -> float:
+    if (found := as_float(value)) is None:
+        raise BadInputError(
+            "frame_not_a_number", frame=frame, field=field, value=_brief(value)
+        )
+    return found
+
+
+def _brief(value: object) -> object:
+    """Leave out what is within a list or a map, which can be nested without end."""
+    if isinstance(value, Mapping):
+        return "{…}"
+    return "[…]" if isinstance(value, list | tuple) else value
+
+
+def write_form(routine: Routine, joints: Joints) -> Response:
+    """Write a routine, naming its joints where a name leads back to the same servo."""
+    labels = {}
+    if routine.units is units_of(joints):
+        labels = {
+            joint.id: joint.label
+            for joint in joints.by_id.values()
+            if joints.find(joint.label) is joint
+        }
+    frames = []
+    for frame in routine.frames:
+        written: dict[str, object] = {"duration": frame.duration_s}
+        if frame.positions:
+            written["positions"] = {
+                labels.get(servo, str(servo)): position
+                for servo, position in frame.positions.items()
+            }
+        frames.append(written)
+    return {"name": routine.name, "units": routine.units.value, "frames": frames}

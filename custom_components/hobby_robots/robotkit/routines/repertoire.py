@@ -1,0 +1,206 @@
+"""One robot's routines, and the actions on them."""
+
+from collections.abc import Awaitable, Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
+import unicodedata
+from uuid import uuid4
+
+from ..capabilities import Job, Offline, Response, Risky
+from ..errors import BadInputError
+from ..joints import Joints
+from ..motion import Movement
+from ..names import plain
+from . import playing, storing
+from .fitting import check_units, fit, fit_pose, units_of
+from .form import write_form
+from .routine import (
+    Draft,
+    DraftFrame,
+    Frame,
+    Routine,
+    Units,
+    check_frame_count,
+    tidy_name,
+)
+
+if TYPE_CHECKING:
+    from ..robot import Robot
+
+MOST_ROUTINES = 200
+
+
+class Routines:
+    """A robot's routines. Like every control, each action checks and returns a deed."""
+
+    def __init__(
+        self,
+        robot: Robot,
+        routines: Iterable[Routine],
+        keep: Callable[[list[Routine]], Awaitable[None]],
+    ) -> None:
+        """Take what was kept, and the way to keep it after a change."""
+        self.by_id = {routine.id: routine for routine in routines}
+        self._robot = robot
+        self._keep = keep
+
+    def offer(self) -> None:
+        """Declare the actions, if the robot has joints by now."""
+        can = self._robot.can
+        if can.joints is None:
+            return
+        can.routines = self
+        can.readings.add("playing")
+        can.events["routine"] = ("finished",)
+        can.actions.update(
+            play_routine=self.play,
+            add_routine_frame=self.add_frame,
+            save_routine=self.save,
+            import_routine=self.take_in,
+            list_routines=self.summarise,
+            export_routine=self.export,
+            rename_routine=self.rename,
+            delete_routine=self.delete,
+        )
+        if can.joints.store is not None:
+            can.actions["store_routine"] = self.store
+
+    @property
+    def names(self) -> list[str]:
+        """The routines' names, oldest first."""
+        return [routine.name for routine in self.by_id.values()]
+
+    @property
+    def _joints(self) -> Joints:
+        # Looked up each time, since a LeArm AI's are replaced when its servos change.
+        joints = self._robot.can.joints
+        assert joints is not None
+        return joints
+
+    def find(self, name: str) -> Routine:
+        """Return the routine with this name."""
+        if (found := self._named(name)) is None:
+            raise BadInputError(
+                "unknown_routine", value=name, allowed=self.names or "-"
+            )
+        return found
+
+    def play(self, routine: str, repeat: int = 1, speed: float = 100) -> Movement:
+        """Play a routine a number of times, where 0 is without end."""
+        return playing.play(
+            self._robot, self._joints, self.find(routine), repeat, speed
+        )
+
+    def store(self, routine: str, group: int) -> Job:
+        """Write a routine to one of the board's groups."""
+        return storing.store(self._robot, self._joints, self.find(routine), group)
+
+    def summarise(self) -> Offline:
+        """List the routines."""
+        return _answer({"routines": [each.summary for each in self.by_id.values()]})
+
+    def export(self, routine: str) -> Offline:
+        """Give a routine in the form that `save` takes."""
+        return _answer(write_form(self.find(routine), self._joints))
+
+    def save(
+        self,
+        name: str,
+        frames: Sequence[DraftFrame],
+        units: str | None = None,
+        overwrite: bool = False,
+    ) -> Offline:
+        """Keep frames that were written out."""
+        return self.take_in(
+            Draft(frames, Units(units) if units else None), name, overwrite
+        )
+
+    def take_in(
+        self, file: Draft, name: str | None = None, overwrite: bool = False
+    ) -> Offline:
+        """Keep what was read from a file, under the file's name if none is given."""
+        routine = self._open((file.name or "") if name is None else name)
+        if routine.frames and not overwrite:
+            raise BadInputError("routine_exists", value=routine.name)
+        joints = self._joints
+        routine = replace(routine, units=units_of(joints), frames=fit(file, joints))
+        return Offline(partial(self._put, routine))
+
+    def add_frame(
+        self, routine: str, duration: float = 1, from_servos: bool = True
+    ) -> Job:
+        """Add the present pose to a routine, which is begun if it is new."""
+        reader = self._joints.reader
+        if reader is None or not from_servos:
+            longer = self._extended(routine, duration, self._joints.pose)
+            return Offline(partial(self._put, longer))
+        # What can be refused is refused before the robot goes limp.
+        self._extendable(routine)
+
+        async def job() -> Response:
+            pose = await reader.read()
+            return await self._put(self._extended(routine, duration, pose))
+
+        return Risky(job) if reader.goes_limp else job
+
+    def rename(self, routine: str, name: str) -> Offline:
+        """Give a routine another name. Its button stays."""
+        found = self.find(routine)
+        if (other := self._named(name)) is not None and other is not found:
+            raise BadInputError("routine_name_taken", value=other.name)
+        return Offline(partial(self._put, replace(found, name=tidy_name(name))))
+
+    def delete(self, routine: str) -> Offline:
+        """Forget a routine."""
+        found = self.find(routine)
+
+        async def job() -> None:
+            del self.by_id[found.id]
+            self._robot.changes.tell("capabilities")
+            await self._keep(list(self.by_id.values()))
+
+        return Offline(job)
+
+    def _named(self, name: str) -> Routine | None:
+        wanted = plain(unicodedata.normalize("NFC", name))
+        return next((r for r in self.by_id.values() if plain(r.name) == wanted), None)
+
+    def _open(self, name: str) -> Routine:
+        """Return the routine with this name, or a new one that has no frames yet."""
+        if (found := self._named(name)) is not None:
+            return found
+        if len(self.by_id) >= MOST_ROUTINES:
+            raise BadInputError("too_many_routines", limit=MOST_ROUTINES)
+        return Routine(
+            id=uuid4().hex,
+            name=tidy_name(name),
+            units=units_of(self._joints),
+            frames=(),
+        )
+
+    def _extendable(self, name: str) -> Routine:
+        routine = self._open(name)
+        check_units(routine.units, self._joints)
+        check_frame_count(len(routine.frames) + 1)
+        return routine
+
+    def _extended(
+        self, name: str, duration_s: float, pose: Mapping[int, int]
+    ) -> Routine:
+        routine = self._extendable(name)
+        positions = fit_pose(pose, self._joints, len(routine.frames) + 1)
+        return replace(routine, frames=(*routine.frames, Frame(duration_s, positions)))
+
+    async def _put(self, routine: Routine) -> Response:
+        self.by_id[routine.id] = routine
+        self._robot.changes.tell("capabilities")
+        await self._keep(list(self.by_id.values()))
+        return routine.summary
+
+
+def _answer(response: Response) -> Offline:
+    async def job() -> Response:
+        return response
+
+    return Offline(job)

@@ -1,0 +1,89 @@
+"""What a routine is, before and after it has been checked against a robot."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+import unicodedata
+
+from ..errors import BadInputError
+from ..names import plain
+
+MOST_FRAMES = 5000
+LONGEST_FRAME_S = 300
+LONGEST_NAME = 60
+
+
+class Units(StrEnum):
+    """What a position counts. The ranges overlap, so limits alone cannot tell."""
+
+    PWM = "pwm"
+    BUS = "bus"
+    DEGREES = "degrees"
+
+
+@dataclass(frozen=True, slots=True)
+class Frame:
+    """Positions by servo id, and the time to reach them. With none, it is a pause."""
+
+    duration_s: float
+    positions: Mapping[int, int]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Routine:
+    """Frames that fitted the robot when they were saved."""
+
+    # Outlasts renaming and overwriting.
+    id: str
+    name: str
+    units: Units
+    frames: tuple[Frame, ...]
+
+    @property
+    def summary(self) -> dict[str, object]:
+        """Its name, its number of frames and its length in seconds."""
+        return {
+            "name": self.name,
+            "frames": len(self.frames),
+            "duration": round(sum(frame.duration_s for frame in self.frames), 3),
+        }
+
+
+@dataclass(frozen=True, slots=True)
+class DraftFrame:
+    """A frame as it was written: values by joint name or servo id."""
+
+    duration_s: float
+    values: Mapping[str, float] | Mapping[int, float]
+    are_angles: bool = False
+
+
+@dataclass(frozen=True)
+class Draft:
+    """Frames that have yet to be checked against a robot."""
+
+    frames: Sequence[DraftFrame]
+    units: Units | None = None
+    name: str | None = None
+    # From a vendor's program, none of which notes the model in its files.
+    from_vendor: bool = False
+
+
+def check_frame_count(count: int) -> None:
+    """Refuse a routine of no frames, or of too many."""
+    if not count:
+        raise BadInputError("routine_empty")
+    if count > MOST_FRAMES:
+        raise BadInputError("too_many_frames", limit=MOST_FRAMES)
+
+
+def tidy_name(name: str) -> str:
+    """Return a name as it is kept, refusing one that could not be shown or asked for."""
+    tidy = " ".join(unicodedata.normalize("NFC", name).split())
+    if (
+        not plain(tidy)
+        or len(tidy) > LONGEST_NAME
+        or any(unicodedata.category(letter) in ("Cc", "Cs") for letter in tidy)
+    ):
+        raise BadInputError("bad_routine_name", value=repr(name), limit=LONGEST_NAME)
+    return tidy

@@ -1,0 +1,1 @@
+"""Where routines meet Home Assistant: its storage, its folders and its uploads."""
