@@ -4,7 +4,10 @@ import re
 
 from .configuration import DOMAIN
 
-_RECORD_START = re.compile(r"^(?=\d{4}-\d\d-\d\d \d\d:\d\d:\d\d)", re.MULTILINE)
+# A record starts with its time; a warning from Python itself, with its file and line.
+_RECORD_START = re.compile(
+    r"^(?=\d{4}-\d\d-\d\d \d\d:\d\d:\d\d|/.*:\d+: \w*Warning: )", re.MULTILINE
+)
 _ROUTINE = re.compile(r"\S+ \S+ (DEBUG|INFO) ")
 _SAID_OF_EVERY_CUSTOM_INTEGRATION = "which has not been tested by Home Assistant"
 

@@ -46,7 +46,7 @@ async def test_bad_input_is_explained_and_sends_nothing(house):
 
 async def test_a_robot_that_is_switched_off_comes_back(house, expected_complaints):
     # Home Assistant logs every action that fails.
-    expected_complaints.append("hobby_robots.drive: Rex is not connected")
+    expected_complaints.append("Rex is not connected")
     rex = await house.add_robot("Rex", "miposaur", "ble")
     await rex.wait_for("battery")
 

@@ -24,6 +24,7 @@ async def test_the_frontend_is_logged_in(page):
 def test_the_log_check_finds_what_names_the_integration():
     stamp = "2026-10-01 12:00:00.000"
     faults = [
+        "/config/custom_components/hobby_robots/light.py:1: DeprecationWarning: old",
         (
             f"{stamp} WARNING (MainThread) [homeassistant.util.loop] Detected blocking "
             "call to open inside the event loop by custom integration 'hobby_robots'"
@@ -38,7 +39,7 @@ def test_the_log_check_finds_what_names_the_integration():
             f"{stamp} WARNING (SyncWorker_0) [homeassistant.loader] We found a custom "
             "integration hobby_robots which has not been tested by Home Assistant."
         ),
-        f"{stamp} INFO (MainThread) [custom_components.hobby_robots] Rex is back",
         f"{stamp} ERROR (MainThread) [homeassistant.components.ffmpeg] Not found",
+        f"{stamp} INFO (MainThread) [custom_components.hobby_robots] Rex is back",
     ]
     assert complaints("\n".join(harmless + faults + harmless)) == faults
