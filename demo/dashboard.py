@@ -1,25 +1,12 @@
-"""The demo's dashboard: a column for each robot."""
+"""The demo's dashboard: the card for each robot, and a few of the built-in cards."""
 
 from .client import Json
 from .configuration import DOMAIN
 from .house import House, Robot
 
 PATH = "hobby-robots"
+CARD = "custom:hobby-robots-card"
 
-# The entities that each column shows, by key.
-_COLUMNS = {
-    "Rex": ("stop", "battery", "posture", "sound_69", "sit", "stand", "chest", "mood"),
-    "Arm": ("stop", "voltage", *(f"joint_{joint}" for joint in range(1, 7))),
-    "Rover": ("stop", "reported_voltage", "distance", "horn", "lamp", "mode"),
-    "Alpha": ("stop", "battery", "playing", "stand", "joint_2", "joint_5"),
-    "Wobbly": ("stop", "battery", "heading", "travel", "joint_0", "joint_1"),
-}
-_DRIVERS = {"Rex", "Rover", "Alpha", "Wobbly"}
-_TILE_FEATURES: dict[str, list[Json]] = {
-    "light": [{"type": "light-brightness"}],
-    "number": [{"type": "numeric-input", "style": "slider"}],
-    "select": [{"type": "select-options"}],
-}
 _DIRECTIONS = {
     "spin_left": "mdi:rotate-left",
     "forward": "mdi:arrow-up",
@@ -30,12 +17,19 @@ _DIRECTIONS = {
 
 async def add_dashboard(house: House) -> None:
     """Create the dashboard, and make it the one that opens at login."""
-    sections = [await _section(house.robots[name]) for name in _COLUMNS]
+    card = {
+        name: {"type": CARD, **robot.target} for name, robot in house.robots.items()
+    }
+    columns = (
+        [card["Rex"], card["Wobbly"]],
+        [card["Arm"], *await _built_in_cards(house.robots["Rex"])],
+        [card["Rover"], card["Alpha"]],
+    )
     view = {
         "title": "Robots",
         "type": "sections",
-        "max_columns": 5,
-        "sections": sections,
+        "max_columns": len(columns),
+        "sections": [{"type": "grid", "cards": cards} for cards in columns],
     }
     await house.client.command(
         "lovelace/dashboards/create", url_path=PATH, title="Robots", icon="mdi:robot"
@@ -48,16 +42,16 @@ async def add_dashboard(house: House) -> None:
     )
 
 
-async def _section(robot: Robot) -> Json:
-    name = robot.body.name
-    heading = {
-        "type": "heading",
-        "heading": name,
-        "badges": [{"type": "entity", "entity": await robot.entity_id("connected")}],
-    }
-    arrows = [_arrow(robot, way) for way in _DIRECTIONS if name in _DRIVERS]
-    tiles = [_tile(await robot.entity_id(key)) for key in _COLUMNS[name]]
-    return {"type": "grid", "cards": [heading, *arrows, *tiles]}
+async def _built_in_cards(robot: Robot) -> list[Json]:
+    """Show that a robot's entities and actions serve any card."""
+    return [
+        {"type": "heading", "heading": f"{robot.body.name} in built-in cards"},
+        *(_arrow(robot, direction) for direction in _DIRECTIONS),
+        *[
+            {"type": "tile", "entity": await robot.entity_id(key)}
+            for key in ("chest", "posture")
+        ],
+    ]
 
 
 def _arrow(robot: Robot, direction: str) -> Json:
@@ -73,16 +67,3 @@ def _arrow(robot: Robot, direction: str) -> Json:
             "data": {"direction": direction},
         },
     }
-
-
-def _tile(entity_id: str) -> Json:
-    platform, _ = entity_id.split(".")
-    tile: Json = {
-        "type": "tile",
-        "entity": entity_id,
-        "name": {"type": "entity"},
-        "features": _TILE_FEATURES.get(platform, []),
-    }
-    if platform == "button":
-        tile |= {"hide_state": True, "tap_action": {"action": "toggle"}}
-    return tile

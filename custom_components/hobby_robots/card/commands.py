@@ -1,0 +1,153 @@
+"""The card's WebSocket commands. Unlike actions, they leave nothing in the recorder."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
+
+import voluptuous as vol
+
+from homeassistant.components import websocket_api
+from homeassistant.components.websocket_api import ActiveConnection
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.exceptions import HomeAssistantError, Unauthorized
+
+from ..const import DOMAIN
+from ..coordinator import RobotCoordinator
+from ..errors import translated
+from ..robotkit.driving import Course
+from ..robotkit.errors import BadInputError, RobotError
+from ..targets import async_check_control, async_robot_of_device
+from .grip import Grip
+from .watch import Watch
+
+type Message = dict[str, Any]
+
+_AXIS = vol.All(vol.Any(int, float), vol.Range(-1, 1))
+
+
+@callback
+def async_register_commands(hass: HomeAssistant) -> None:
+    """Register the commands. None of them is for administrators only."""
+    for command in (_watch, _grip, _steer, _release):
+        websocket_api.async_register_command(hass, command)
+
+
+@contextmanager
+def _answering(connection: ActiveConnection, msg: Message) -> Iterator[None]:
+    """Send a refusal to the card, and not to the log: it is no fault of ours."""
+    try:
+        yield
+    except Unauthorized:
+        connection.send_error(msg["id"], websocket_api.ERR_UNAUTHORIZED, "Unauthorized")
+    except HomeAssistantError as error:
+        connection.send_error(
+            msg["id"],
+            websocket_api.ERR_HOME_ASSISTANT_ERROR,
+            str(error),
+            translation_key=error.translation_key,
+            translation_domain=error.translation_domain,
+            translation_placeholders=error.translation_placeholders,
+        )
+
+
+async def _async_controlled(
+    hass: HomeAssistant, connection: ActiveConnection, msg: Message
+) -> RobotCoordinator:
+    """Return the robot that a command is for, if its user may move it."""
+    if (robot := async_robot_of_device(hass, msg["device_id"])) is None:
+        raise translated(BadInputError("not_a_robot", value=msg["device_id"]))
+    await async_check_control(hass, connection.context(msg), [robot])
+    return robot
+
+
+def _slot(msg: Message) -> tuple[str, str]:
+    """Name a grip among the subscriptions, which are called when the socket closes."""
+    return DOMAIN, msg["device_id"]
+
+
+def _held(connection: ActiveConnection, msg: Message) -> Grip | None:
+    grip = connection.subscriptions.get(_slot(msg))
+    return grip if isinstance(grip, Grip) and grip.number == msg["grip"] else None
+
+
+@websocket_api.websocket_command(
+    {vol.Required("type"): f"{DOMAIN}/watch", vol.Required("device_id"): str}
+)
+@callback
+def _watch(hass: HomeAssistant, connection: ActiveConnection, msg: Message) -> None:
+    """Subscribe to a robot's description."""
+    send = partial(connection.send_event, msg["id"])
+    watch = Watch(hass, msg["device_id"], connection.user, send)
+    connection.send_result(msg["id"])
+    task = hass.async_create_background_task(watch.async_run(), f"{DOMAIN} card")
+    connection.subscriptions[msg["id"]] = task.cancel
+
+
+@websocket_api.websocket_command(
+    {vol.Required("type"): f"{DOMAIN}/grip", vol.Required("device_id"): str}
+)
+@websocket_api.async_response
+async def _grip(
+    hass: HomeAssistant, connection: ActiveConnection, msg: Message
+) -> None:
+    """Take hold of a robot's joystick, and start the clock that dates renewals."""
+    with _answering(connection, msg):
+        robot = await _async_controlled(hass, connection, msg)
+        if (wheels := robot.robot.can.wheels) is None:
+            allowed = sorted({"stop", *robot.robot.can.actions})
+            raise translated(
+                BadInputError("not_supported", action="drive", allowed=allowed),
+                robot.robot_name,
+            )
+        if (release := connection.subscriptions.get(_slot(msg))) is not None:
+            release()
+        connection.subscriptions[_slot(msg)] = Grip(msg["id"], robot, wheels)
+        connection.send_result(msg["id"], {"grip": msg["id"]})
+
+
+@websocket_api.websocket_command(
+    {
+        vol.Required("type"): f"{DOMAIN}/steer",
+        vol.Required("device_id"): str,
+        vol.Required("grip"): int,
+        vol.Required("ahead"): _AXIS,
+        vol.Required("right"): _AXIS,
+        vol.Required("sent_at"): vol.All(vol.Any(int, float), vol.Range(min=0)),
+    }
+)
+@websocket_api.async_response
+async def _steer(
+    hass: HomeAssistant, connection: ActiveConnection, msg: Message
+) -> None:
+    """Set the course, and renew the lease."""
+    course = Course(msg["ahead"], msg["right"])
+    if not course.effort:
+        connection.send_error(
+            msg["id"], websocket_api.ERR_INVALID_FORMAT, "The centre is not a course"
+        )
+        return
+    with _answering(connection, msg):
+        robot = await _async_controlled(hass, connection, msg)
+        grip = _held(connection, msg)
+        if grip is None or grip.coordinator is not robot:
+            raise translated(RobotError("drive_overruled"), robot.robot_name)
+        grip.steer(course, msg["sent_at"])
+        connection.send_result(
+            msg["id"], {"clock": grip.clock, "direction": course.direction}
+        )
+
+
+@websocket_api.websocket_command(
+    {
+        vol.Required("type"): f"{DOMAIN}/release",
+        vol.Required("device_id"): str,
+        vol.Required("grip"): int,
+    }
+)
+@callback
+def _release(hass: HomeAssistant, connection: ActiveConnection, msg: Message) -> None:
+    """Let go without waiting for the lease to run out."""
+    if _held(connection, msg) is not None:
+        connection.subscriptions.pop(_slot(msg))()
+    connection.send_result(msg["id"])

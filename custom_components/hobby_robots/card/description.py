@@ -1,0 +1,112 @@
+"""What the card needs to know of a robot, beyond the states of its entities."""
+
+from typing import Any
+
+from homeassistant.auth.models import User
+from homeassistant.auth.permissions.const import POLICY_READ
+from homeassistant.core import callback
+from homeassistant.helpers import entity_registry as er
+
+from ..coordinator import RobotCoordinator
+from ..entity import unique_id
+from ..errors import translated
+from ..robotkit.animations import Animations
+from ..robotkit.connection import Status
+from ..robotkit.joints import Joint, Joints
+
+type Json = dict[str, Any]
+
+# What being switched off looks like, on one link or another.
+_PLAIN_FAULTS = {"switched_off", "link_lost", "not_in_range", "no_answer"}
+
+
+@callback
+def async_describe(
+    coordinator: RobotCoordinator, user: User, *, may_control: bool
+) -> Json:
+    """Describe a robot as this user may see and use it."""
+    can = coordinator.robot.can
+    status, fault = coordinator.connection.status, coordinator.connection.fault
+    entities = _async_entities(coordinator, user)
+    description: Json = {
+        "status": status,
+        "fault": None,
+        "may_control": may_control,
+        "entities": entities,
+        "joints": [],
+        "wheels": None,
+        "buttons": [],
+        "animations": [],
+        "animation_numbers": None,
+        "sounds": [],
+        "routines": [],
+        "teaching": None,
+    }
+    if (joints := can.joints) is not None:
+        description["joints"] = [
+            _joint(joint, joints)
+            for joint in joints.by_id.values()
+            if joint.key in entities
+        ]
+    if not may_control:
+        return description
+    if status is Status.OFF and fault is not None and fault.key not in _PLAIN_FAULTS:
+        description["fault"] = str(translated(fault, coordinator.robot_name))
+    if can.wheels is not None:
+        description["wheels"] = {"proportional": can.wheels.proportional}
+    description["buttons"] = [key for key in can.buttons if key in entities]
+    if can.animations is not None:
+        description |= _animations(can.animations)
+    if can.sounds is not None:
+        description["sounds"] = [
+            {"key": key, "name": name.removesuffix("_1").replace("_", " ").capitalize()}
+            for name, number in can.sounds.numbers.items()
+            if (key := f"sound_{number}") in entities
+        ]
+    if can.routines is not None and joints is not None:
+        description["routines"] = list(can.routines.names)
+        limp = joints.reader is not None and joints.reader.goes_limp
+        description["teaching"] = {"goes_limp": limp}
+    return description
+
+
+@callback
+def _async_entities(coordinator: RobotCoordinator, user: User) -> dict[str, Json]:
+    prefix = unique_id(coordinator.config_entry, "")
+    entries = er.async_entries_for_device(
+        er.async_get(coordinator.hass), coordinator.device_id
+    )
+    return {
+        entry.unique_id.removeprefix(prefix): {
+            "entity_id": entry.entity_id,
+            "name": entry.name or entry.original_name or entry.entity_id,
+            "setting": entry.entity_category is not None,
+        }
+        for entry in entries
+        if entry.config_entry_id == coordinator.config_entry.entry_id
+        # Events share keys with readings, and the card shows none of them.
+        and entry.domain != "event"
+        and user.permissions.check_entity(entry.entity_id, POLICY_READ)
+    }
+
+
+def _joint(joint: Joint, joints: Joints) -> Json:
+    # The owner's limits do not move the middle of a servo's travel.
+    whole = joint if joints.board is None else joints.board.servo
+    return {
+        "key": joint.key,
+        "part": joint.part,
+        "middle": joint.degrees((whole.low + whole.high) // 2),
+        "grip": joint.grip and [joint.degrees(end) for end in joint.grip],
+    }
+
+
+def _animations(animations: Animations) -> Json:
+    numbers = animations.numbers
+    return {
+        "animations": [
+            {"name": each.name, "value": each.name if numbers is None else each.code[0]}
+            for each in animations.named
+        ],
+        "animation_numbers": numbers and [numbers[0], numbers[-1]],
+    }

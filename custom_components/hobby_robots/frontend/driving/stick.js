@@ -1,0 +1,102 @@
+/** The one stick that a finger, the keys and a gamepad all move. */
+
+import { Lease } from "./lease.js";
+
+/** @import { Robot } from "../robot.js" */
+/** @import { Course } from "../types.js" */
+
+/** @type {Course} */
+export const CENTRE = { ahead: 0, right: 0 };
+export const DEAD_ZONE = 0.2;
+// A resting thumb trembles by about this much.
+const TREMBLE = 0.06;
+
+/** @param {Course} course */
+export const reach = ({ ahead, right }) => Math.hypot(ahead, right);
+
+/**
+ * Scale a position so that speed starts from nothing at the dead zone's edge.
+ * @param {Course} position
+ * @returns {Course}
+ */
+function courseAt(position) {
+  const length = reach(position);
+  const effort = Math.max((Math.min(length, 1) - DEAD_ZONE) / (1 - DEAD_ZONE), 0.05);
+  /** @param {number} axis */
+  const scaled = (axis) => Math.round((axis / length) * effort * 100) / 100;
+  return { ahead: scaled(position.ahead), right: scaled(position.right) };
+}
+
+export class Stick {
+  position = CENTRE;
+  #robot;
+  #moved;
+  /** @type {string | undefined} Whichever input took hold first has the stick. */
+  #holder;
+  /** Once a drive is cut short, nothing moves until the holder has let go. */
+  #tripped = false;
+  /** @type {Lease | undefined} */
+  #lease;
+
+  /**
+   * @param {Robot} robot
+   * @param {() => void} moved
+   */
+  constructor(robot, moved) {
+    this.#robot = robot;
+    this.#moved = moved;
+  }
+
+  /**
+   * @param {string} holder
+   * @param {Course} position
+   */
+  hold(holder, position) {
+    if (this.#holder === undefined) {
+      this.#holder = holder;
+      this.#tripped = !this.#robot.usable;
+      this.#robot.dismiss();
+    }
+    if (this.#holder !== holder || this.#tripped) return;
+    if (reach(position) < DEAD_ZONE) {
+      this.#rest(position);
+      return;
+    }
+    const { ahead, right } = this.position;
+    const shift = Math.hypot(position.ahead - ahead, position.right - right);
+    if (this.#lease && shift < TREMBLE) return;
+    this.position = position;
+    const course = courseAt(position);
+    this.#lease ??= new Lease(this.#robot, course, (failure) => {
+      this.trip();
+      this.#robot.report(failure);
+    });
+    this.#lease.course = course;
+    this.#moved();
+  }
+
+  /** @param {string} holder */
+  release(holder) {
+    if (this.#holder !== holder) return;
+    this.#holder = undefined;
+    this.#rest(CENTRE);
+  }
+
+  /** End the drive, however the stick is held. */
+  trip() {
+    this.#tripped = true;
+    this.#rest(CENTRE);
+  }
+
+  /** @param {Course} position */
+  #rest(position) {
+    this.#lease?.end();
+    this.#lease = undefined;
+    this.position = position;
+    this.#moved();
+    if (this.#robot.direction) {
+      this.#robot.direction = "";
+      this.#robot.changed();
+    }
+  }
+}

@@ -1,0 +1,37 @@
+/** The stop button and the last error, which stay in view as the page scrolls. */
+
+import { button, html, icon, set, write } from "../dom.js";
+
+/** @type {import("../slot.js").Section} */
+export const footer = {
+  shape: (robot) => robot.description.status !== "missing",
+
+  build(robot) {
+    // Never disabled: the card may be wrong about the robot being off.
+    const stop = button({ class: "stop" }, () => robot.stop(), icon("stop"), "Stop");
+    // A second finger makes no click while the first is on the joystick.
+    stop.addEventListener("pointerdown", (event) => {
+      if (!event.isPrimary) robot.stop();
+    });
+    const message = html("span", { role: "alert" });
+    const error = html(
+      "div",
+      { class: "error" },
+      icon("alert-circle-outline"),
+      message,
+      button(
+        { class: "round", "aria-label": "Dismiss" },
+        () => robot.dismiss(),
+        icon("close"),
+      ),
+    );
+    return {
+      element: html("footer", {}, stop, error),
+      update() {
+        set(stop, { "aria-label": `Stop ${robot.name}` });
+        set(error, { hidden: !robot.error });
+        write(message, robot.error);
+      },
+    };
+  },
+};
