@@ -120,7 +120,7 @@ class RobotOptionsFlow(OptionsFlowWithReload):
     ) -> ConfigFlowResult:
         """Offer the pages."""
         robot = self._robot
-        pages = [
+        pages: list[str] = [
             p
             for p in ("animations", "servos", "walk_actions")
             if p in robot.model.settings

@@ -39,6 +39,6 @@ def read_upload(hass: HomeAssistant, file_id: str) -> Draft:
 
 def _read(path: Path, stem: str) -> Draft:
     # The path has been resolved, so a link here was put in since it was checked.
-    with open(os.open(path, os.O_RDONLY | os.O_NOFOLLOW), "rb") as stream:
+    with os.fdopen(os.open(path, os.O_RDONLY | os.O_NOFOLLOW), "rb") as stream:
         draft = read_file(stream.read(MOST_BYTES + 1))
     return replace(draft, name=draft.name or stem[:LONGEST_NAME])

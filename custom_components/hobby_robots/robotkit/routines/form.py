@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from ..capabilities import Response
 from ..errors import BadInputError
 from ..joints import Joints
+from ..names import plain
 from ..numbers import as_float
 from .fitting import units_of
 from .routine import Draft, DraftFrame, Routine, Units, check_frame_count
@@ -23,16 +24,23 @@ def read_form(written: object) -> Draft:
         return Draft(read_frames(written))
     if not isinstance(written, Mapping) or "frames" not in written:
         raise BadInputError("file_unknown")
-    name, units = written.get("name"), written.get("units")
-    if units is not None and units not in tuple(Units):
-        raise BadInputError(
-            "not_one_of", field="units", value=_brief(units), allowed=list(Units)
-        )
+    name = written.get("name")
     return Draft(
         read_frames(written["frames"]),
-        units and Units(units),
+        _read_units(written.get("units")),
         name if isinstance(name, str) else None,
     )
+
+
+def _read_units(written: object) -> Units | None:
+    if written is None:
+        return None
+    try:
+        return Units(plain(_brief(written)))
+    except ValueError:
+        raise BadInputError(
+            "not_one_of", field="units", value=_brief(written), allowed=list(Units)
+        ) from None
 
 
 def read_frames(written: object) -> list[DraftFrame]:

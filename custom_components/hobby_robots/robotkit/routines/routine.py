@@ -78,7 +78,7 @@ def check_frame_count(count: int) -> None:
 
 
 def tidy_name(name: str) -> str:
-    """Return a name as it is kept, refusing one that could not be shown or asked for."""
+    """Return a name as it is kept, refusing one that cannot be shown or asked for."""
     tidy = " ".join(unicodedata.normalize("NFC", name).split())
     if (
         not plain(tidy)

@@ -33,12 +33,12 @@ def read_structure(text: str) -> object:
     try:
         return _Builder(yaml.parse(text, _LOADER)).document()
     except yaml.MarkedYAMLError as error:
-        assert error.problem_mark is not None
-        if "frames" not in text and "duration" not in text:
+        mark = error.problem_mark
+        if mark is None or ("frames" not in text and "duration" not in text):
             raise BadInputError("file_unknown") from None
-        if error.problem_mark.index >= len(text.rstrip()):
+        if mark.index >= len(text.rstrip()):
             raise BadInputError("file_cut_short") from None
-        raise BadInputError("file_syntax", line=error.problem_mark.line + 1) from None
+        raise BadInputError("file_syntax", line=mark.line + 1) from None
     except yaml.YAMLError:
         raise BadInputError("file_unknown") from None
 

@@ -1,0 +1,1 @@
+"""Routines: their files, and teaching, keeping, playing and storing them."""
