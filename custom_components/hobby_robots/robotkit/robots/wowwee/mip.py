@@ -1,16 +1,15 @@
 """MiP: game modes, head LEDs, radar and an odometer."""
 
-from contextlib import suppress
-from dataclasses import asdict, replace
+import asyncio
+from dataclasses import asdict
 from functools import partial
 import math
-from typing import Any, override
+from typing import Any, ClassVar, override
 
 from ...capabilities import (
     BLACK,
     WHITE,
     Choice,
-    Deed,
     Glow,
     Job,
     Lamp,
@@ -19,15 +18,15 @@ from ...capabilities import (
     Rgb,
 )
 from ...clock import forever, now, sleep_until
-from ...errors import NoAnswerError
 from ...model import Model
 from ...motion import Movement, Run
 from ...outbox import Command, Priority
 from ...settings import Settings
 from . import mip_protocol as own, protocol
+from .commands import GAP_S, change
 from .mip_protocol import OwnOp
-from .protocol import Op, frame
-from .robot import GAP_S, WowWee, code_of
+from .protocol import Op, code_of, frame
+from .robot import TRIES, WowWee
 from .sounds import MIP_SOUNDS
 
 _HEAD_KEYS = tuple(f"head_{number}" for number in (1, 2, 3, 4))
@@ -38,7 +37,9 @@ _GLOWS = {
     "blink_fast": Glow(WHITE, "blink_fast"),
 }
 _LEDS = {glow: led for led, glow in _GLOWS.items()}
-_AFTER_CLAP_SWITCH_S = 1.0
+_BETWEEN_CLAP_SETTINGS_S = 1.0
+# It goes to its default mode by itself to watch for gestures.
+_IDLE_MODES = (None, "app", "default")
 
 
 class Mip(WowWee):
@@ -46,7 +47,7 @@ class Mip(WowWee):
 
     reports = own.REPORTS
     postures = own.POSTURES
-    fallen_postures = WowWee.fallen_postures | {"on_back"}
+    fallen_postures: ClassVar = {"on_back", "face_down", "face_down_on_tray"}
     gestures = own.GESTURES
     sensing = own.SENSING
     sounds = MIP_SOUNDS
@@ -57,7 +58,6 @@ class Mip(WowWee):
         "mip_oh_yeah",
         "mip_trumpet",
     )
-    mute_sound = own.MUTE_SOUND
     set_volume_op = OwnOp.SET_VOLUME
     fades = False
 
@@ -66,9 +66,11 @@ class Mip(WowWee):
     ) -> None:
         """Declare what only a MiP can do."""
         super().__init__(model, settings, memory)
-        self._identified = False
         self._playing_game = False
-        self._clap_gap_due = -math.inf
+        self._clap_turn = asyncio.Lock()
+        self._clap_set_at = dict.fromkeys(("clap_sensing", "clap_gap"), -math.inf)
+        # Its last word on an obstacle does not outlast the radar.
+        self.state.listen("sensing", lambda: self.state.update(radar=None))
         can = self.can
         can.readings |= {"odometer", "lean"}
         can.add_named_readings({"radar": tuple(own.RADAR.values())})
@@ -77,19 +79,19 @@ class Mip(WowWee):
             can.lamps[key] = Lamp(
                 show=partial(self._show_head, key), effects=("blink_slow", "blink_fast")
             )
-        can.switches["clap_sensing"] = self._sense_claps
+        can.switches["clap_sensing"] = lambda on: partial(self._sense_claps, on)
         can.switches["ir_remote"] = lambda on: self.setting(
             "ir_remote", on, frame(OwnOp.SET_REMOTE, on)
         )
-        can.buttons["get_up"] = lambda: self.change_posture(
+        can.buttons["get_up"] = lambda: self.moves.change_posture(
             frame(OwnOp.GET_UP, own.GET_UP_FROM_EITHER_SIDE)
         )
         can.actions.update(
-            fall_over=lambda direction: self.change_posture(
+            fall_over=lambda direction: self.moves.change_posture(
                 frame(Op.POSTURE, own.FALLS[direction])
             ),
             reset_odometer=lambda: self._reset_odometer,
-            set_clap_gap=self._set_clap_gap,
+            set_clap_gap=lambda gap: partial(self._set_clap_gap, gap),
         )
 
     @override
@@ -100,20 +102,21 @@ class Mip(WowWee):
     async def own_settings(self) -> Response:
         return {
             "claps": asdict(
-                await self.ask(OwnOp.CLAP_SENSING, own.ClapSensing, tries=3)
+                await self.ask(OwnOp.CLAP_SENSING, own.ClapSensing, tries=TRIES)
             )
         }
 
     @override
     async def greet(self) -> None:
-        self._identified = False
         await super().greet()
-        self._identified = True
         if self.in_doubt:
             await self._leave_game()
 
     @override
     async def poll(self, *, first: bool) -> None:
+        # The toy stops listening for claps at every connect.
+        if first and self.memory.get("clap_sensing"):
+            await self._sense_claps(True)
         await super().poll(first=first)
         await self.ask_each(
             (OwnOp.GAME, own.Game),
@@ -128,18 +131,12 @@ class Mip(WowWee):
             )
 
     @override
-    async def halt(self) -> None:
-        await super().halt()
-        # It goes to its default mode by itself to watch for gestures.
-        in_game = self._playing_game or self.state["mode"] not in (
-            None,
-            "app",
-            "default",
-        )
-        if in_game and self._identified:
+    async def after_stop(self) -> None:
+        if self._playing_game or self.state["mode"] not in _IDLE_MODES:
             await self._leave_game()
+        # Every move switches the radar off.
         if self.state["sensing"] == "radar":
-            self.restore_sensing()
+            await self.restore_sensing()
 
     @override
     def on_report(self, report: object) -> None:
@@ -163,20 +160,18 @@ class Mip(WowWee):
             case own.Remote(enabled):
                 self.state.update(ir_remote=enabled)
 
-    def _game(self, mode: str, priority: Priority) -> Command:
-        def written() -> None:
-            self._playing_game = mode != "app"
-            self.state.update_soon({"mode": mode})
-
-        data = frame(OwnOp.SET_GAME, code_of(own.GAMES, mode))
-        return Command(data, GAP_S, priority, on_write=written)
+    def _game_frame(self, mode: str) -> bytes:
+        self._playing_game = mode != "app"
+        self.state.update_soon({"mode": mode})
+        return frame(OwnOp.SET_GAME, code_of(own.GAMES, mode))
 
     async def _leave_game(self) -> None:
-        await self.send(self._game("app", Priority.STOP))
+        await self.send(Command(partial(self._game_frame, "app"), GAP_S, Priority.STOP))
 
-    def _choose_game(self, mode: str) -> Deed:
+    def _choose_game(self, mode: str) -> Movement:
         async def perform(run: Run) -> None:
-            await self.send(self._game(mode, Priority.MOTION))
+            data = partial(self._game_frame, mode)
+            await self.send(change(self, "mode", data, priority=Priority.MOTION))
             run.under_way()
             if mode != "app":
                 await forever()
@@ -185,37 +180,37 @@ class Mip(WowWee):
             perform=perform, limit_s=self.settings.motion_limit_s, brakes=False
         )
 
-    def _show_head(self, key: str, change: LampChange) -> Job:
+    def _show_head(self, key: str, wanted: LampChange) -> Job:
         def encode() -> bytes:
             # One frame sets all four, so it takes the others as they are by then.
-            self.state.update_soon({key: change.glow})
+            self.state.update_soon({key: wanted.glow})
             return own.set_head(
                 [_LEDS.get(self.state[each], "on") for each in _HEAD_KEYS]
             )
 
         async def job() -> None:
             if any(self.state[each] is None for each in _HEAD_KEYS):
-                await self.ask(Op.EYES, own.Head, tries=3)
-            await self.send(Command(encode, GAP_S, key=key))
+                await self.ask(Op.EYES, own.Head, tries=TRIES)
+            await self.send(change(self, key, encode))
 
         return job
 
-    def _sense_claps(self, on: bool) -> Command:
-        def written() -> None:
-            self._clap_gap_due = now() + _AFTER_CLAP_SWITCH_S
-            self.state.update_soon({"clap_sensing": on})
+    async def _sense_claps(self, on: bool) -> None:
+        data = frame(OwnOp.SET_CLAP_SENSING, on)
+        await self._set_claps("clap_sensing", on, data, after="clap_gap")
+        self.remember("clap_sensing", on)
 
-        command = self.setting("clap_sensing", on, frame(OwnOp.SET_CLAP_SENSING, on))
-        return replace(command, on_write=written)
+    async def _set_clap_gap(self, gap: int) -> None:
+        data = protocol.set_clap_gap(gap)
+        await self._set_claps("clap_gap", gap, data, after="clap_sensing")
 
-    def _set_clap_gap(self, gap: int) -> Job:
-        async def job() -> None:
-            await sleep_until(self._clap_gap_due)
-            await self.send(Command(protocol.set_clap_gap(gap), GAP_S))
-
-        return job
+    async def _set_claps(self, key: str, value: int, data: bytes, after: str) -> None:
+        """Change one clap setting; the toy loses it if it closely follows the other."""
+        async with self._clap_turn:
+            await sleep_until(self._clap_set_at[after] + _BETWEEN_CLAP_SETTINGS_S)
+            await self.send(self.setting(key, value, data))
+            self._clap_set_at[key] = now()
 
     async def _reset_odometer(self) -> None:
         await self.send(Command(frame(OwnOp.RESET_ODOMETER), GAP_S))
-        with suppress(NoAnswerError):
-            await self.ask(OwnOp.ODOMETER, own.Odometer)
+        await self.ask_each((OwnOp.ODOMETER, own.Odometer))

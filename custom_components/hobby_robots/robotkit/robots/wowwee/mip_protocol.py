@@ -12,10 +12,10 @@ from .protocol import (
     Parser,
     Sensing,
     Status,
+    code_of,
     frame,
 )
 
-MUTE_SOUND = 105
 GET_UP_FROM_EITHER_SIDE = 2
 
 
@@ -73,8 +73,7 @@ HEAD_LEDS = {0: "off", 1: "on", 2: "blink_slow", 3: "blink_fast"}
 
 def set_head(leds: Sequence[str]) -> bytes:
     """Encode the four head LEDs, from left to right."""
-    codes = {name: code for code, name in HEAD_LEDS.items()}
-    return frame(Op.SET_EYES, *(codes[led] for led in leds))
+    return frame(Op.SET_EYES, *(code_of(HEAD_LEDS, led) for led in leds))
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import asyncio
 from contextlib import suppress
 from dataclasses import asdict
 from functools import partial
-from typing import Any, override
+from typing import Any, ClassVar, override
 
 from ...animations import Animation, Animations, repeats
 from ...capabilities import Choice, Response, Rgb
@@ -15,9 +15,10 @@ from ...motion import Movement, Run
 from ...outbox import Command, Priority
 from ...settings import Settings
 from . import miposaur_protocol as own, protocol
+from .commands import GAP_S
 from .miposaur_protocol import OwnOp, Stance
-from .protocol import Op, frame
-from .robot import GAP_S, WowWee, code_of
+from .protocol import Op, code_of, frame
+from .robot import TRIES, WowWee
 from .sounds import MIPOSAUR_SOUNDS
 
 # Nobody knows how long animations are, or whether an unknown number is answered.
@@ -29,11 +30,12 @@ class Miposaur(WowWee):
 
     reports = own.REPORTS
     postures = own.POSTURES
+    # On its back is how it sits.
+    fallen_postures: ClassVar = {"stuck_face_down", "face_down"}
     gestures = own.GESTURES
     sensing = own.SENSING
     sounds = MIPOSAUR_SOUNDS
     favourite_sounds = ("roar_1", "growl_1", "laugh_1", "purr_1", "burping_1")
-    mute_sound = own.MUTE_SOUND
     set_volume_op = OwnOp.SET_VOLUME
     fades = True
 
@@ -45,7 +47,7 @@ class Miposaur(WowWee):
         self._animation: int | None = None
         self._animation_ended = asyncio.Event()
         can = self.can
-        Animations(self, self._play, numbers=range(256))
+        self._animations = Animations(self, self._play, numbers=range(256))
         can.readings |= {"ball_range", "ball_angle"}
         can.add_named_readings(
             {
@@ -72,7 +74,11 @@ class Miposaur(WowWee):
         can.switches["animation_sound"] = partial(
             self.set_preference, "animation_sound"
         )
-        can.actions.update(blink_eyes=self._blink_eyes, fall_over=self._fall_over)
+        can.actions.update(
+            blink_eyes=self._blink_eyes,
+            fall_over=self._fall_over,
+            set_clap_gap=lambda gap: Command(protocol.set_clap_gap(gap), GAP_S),
+        )
 
     @override
     def steady_chest(self, rgb: Rgb, fade_s: float) -> bytes:
@@ -81,7 +87,7 @@ class Miposaur(WowWee):
 
     @override
     async def own_settings(self) -> Response:
-        eyes = await self.ask(Op.EYES, own.Eyes, tries=3)
+        eyes = await self.ask(Op.EYES, own.Eyes, tries=TRIES)
         bootloader = None
         # No SDK asks this, so it may well go unanswered.
         with suppress(NoAnswerError):
@@ -91,9 +97,10 @@ class Miposaur(WowWee):
         return {"eyes": asdict(eyes), "bootloader": bootloader}
 
     @override
-    async def halt(self) -> None:
-        await super().halt()
-        self._after_animation()
+    async def after_stop(self) -> None:
+        if self._animation is not None:
+            await self.restore_sensing()
+            self._animation = None
 
     @override
     def on_report(self, report: object) -> None:
@@ -104,8 +111,7 @@ class Miposaur(WowWee):
             case own.AnimationEnded(number):
                 if number == self._animation:
                     self._animation_ended.set()
-                assert self.can.animations is not None
-                name = self.can.animations.numbered(number).name
+                name = self._animations.numbered(number).name
                 self.events.tell("animation", "finished", {"animation": name})
             case own.Ball():
                 self._on_ball(report)
@@ -142,15 +148,10 @@ class Miposaur(WowWee):
             if not await happens(self._animation_ended, _ANIMATION_S):
                 run.expire()
                 return
-        self._after_animation()
-
-    def _after_animation(self) -> None:
-        if self._animation is not None:
-            self._animation = None
-            self.restore_sensing()
+        await self.after_stop()
 
     def _take(self, stance: Stance) -> Movement:
-        return self.change_posture(frame(Op.POSTURE, stance))
+        return self.moves.change_posture(frame(Op.POSTURE, stance))
 
     def _fall_over(self, direction: str) -> Movement:
         if direction != "forward":

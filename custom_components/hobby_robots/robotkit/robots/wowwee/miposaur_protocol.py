@@ -17,7 +17,6 @@ from .protocol import (
     parse_version,
 )
 
-MUTE_SOUND = 2
 MOST_FADE_MS = 2550
 
 

@@ -63,6 +63,11 @@ def frame(op: int, *data: int) -> bytes:
     return bytes([op, *data])
 
 
+def code_of(table: Mapping[int, str], name: str) -> int:
+    """Look a name up in one of the protocol's tables."""
+    return next(code for code, each in table.items() if each == name)
+
+
 def drive(ahead: int, right: int, *, crazy: bool = False) -> bytes:
     """Encode one packet of continuous drive; each axis is from -32 to 32."""
     boost = 0x80 if crazy else 0
