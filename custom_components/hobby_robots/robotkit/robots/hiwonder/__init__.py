@@ -8,7 +8,8 @@ from ...links.ble import SERIAL_BRIDGE
 from ...links.hid import UsbId
 from ...model import Model
 from . import servos
-from .open_source import LearmAi, OpenKit
+from .learm_ai import LearmAi
+from .open_kit import OpenKit
 from .stock import StockBoard
 
 _OPEN = Model(

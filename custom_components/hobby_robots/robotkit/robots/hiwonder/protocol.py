@@ -172,6 +172,12 @@ def _parse(cmd: int, params: bytes) -> object:
     return None
 
 
+def first_frame(report: bytes) -> bytes:
+    """Return the frame that a HID report opens with; the rest of it is left-overs."""
+    whole = report.startswith(HEADER) and len(report) > 2
+    return report[: report[2] + 2] if whole else b""
+
+
 class Decoder:
     """Finds reports in a stream. With no checksum, only known shapes are believed."""
 

@@ -1,7 +1,9 @@
 """The stock boards: classic LeArm, xArm, LSC and the Bus Servo Controller."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from itertools import batched
 from typing import Any, override
 
 from ...capabilities import Job
@@ -10,15 +12,18 @@ from ...errors import NoAnswerError
 from ...joints import Board
 from ...links import LinkKind
 from ...model import Model
+from ...motion import Stride
 from ...outbox import Command
 from ...settings import BATTERY_PACKS, Settings, percent_between
 from . import protocol
 from .protocol import Cmd, frame
-from .robot import REPLY_S, Hiwonder
+from .robot import REPLY_S, SERVOS_A_HID_FRAME, STALE_REPORT_S, Hiwonder
 from .servos import BUS
 
-# What fits the reply into one HID report.
-_SERVOS_A_READ = 19
+
+def _about_servos(cmd: Cmd, ids: Iterable[int]) -> Iterator[bytes]:
+    for some in batched(ids, SERVOS_A_HID_FRAME, strict=False):
+        yield protocol.about_servos(cmd, some)
 
 
 class StockBoard(Hiwonder):
@@ -26,7 +31,9 @@ class StockBoard(Hiwonder):
 
     poll_s = 5.0
     groups = range(231)
+    # What fits one HID report.
     servos_a_stored_frame = 18
+    known_to_download = False
 
     def __init__(
         self, board: Board, model: Model, settings: Settings, memory: dict[str, Any]
@@ -35,55 +42,79 @@ class StockBoard(Hiwonder):
         super().__init__(model, settings, memory)
         self._has_bus = board.servo == BUS
         self._pack = BATTERY_PACKS.get(settings.battery_pack)
-        self._joints = self.fit(
-            board, read=self._read_positions if self._has_bus else None
-        )
+        # By the board's own word, and perhaps at its gamepad's bidding.
+        self._in_group = False
+        self.fit(board, read=self._read_positions if self._has_bus else None)
         self.can.readings |= {"voltage", "battery"} if self._pack else {"voltage"}
         self.can.actions["set_animation_speed"] = self._set_speed
         if self._has_bus:
             self.can.actions["release_servos"] = self._release
 
-    def _ask_battery(self) -> Command:
-        return self.question(frame(Cmd.BATTERY), protocol.Battery)
+    @property
+    def _may_be_silent(self) -> bool:
+        """That a board answers over BLE is not established."""
+        return self.link.kind is LinkKind.BLE
+
+    @property
+    def _sending_frames(self) -> bool:
+        """Whether a move, a routine or a download is in hand."""
+        return self.body.run is not self.group_run
+
+    async def _read_battery(self, tries: int = 1) -> None:
+        await self.ask(frame(Cmd.BATTERY), protocol.Battery, tries=tries)
 
     @override
     async def probe(self) -> bool:
         try:
-            await self.send(self._ask_battery(), tries=2)
+            await self._read_battery(tries=2)
         except NoAnswerError:
-            # That a board answers over BLE is not established.
-            if self.link.kind is not LinkKind.BLE:
+            if not self._may_be_silent:
                 raise
+            # Only once: a stock board beeps at a command that it does not know.
+            await self.rule_out_learm_ai(tries=1)
             return False
         return True
 
     @override
     async def greet(self) -> None:
         await super().greet()
-        if self.link.kind is LinkKind.BLE:
+        if self._may_be_silent:
             self.misses_allowed = None
         else:
-            await self.send(self._ask_battery())
+            await self._read_battery()
 
     @override
     async def poll(self, *, first: bool) -> None:
         # A poll would put a routine's frames, or a download's, out of step.
-        if self.body.run is not None and self.body.run is not self.group_run:
-            return
-        if not first or self.state["voltage"] is None:
-            await self.send(self._ask_battery())
+        if not self._sending_frames and (self._may_be_silent or not first):
+            await self._read_battery()
             # It answers on this link after all, so its silence now means something.
             self.misses_allowed = Hiwonder.misses_allowed
-        if self._has_bus:
-            await self._read_positions()
+        if self._has_bus and not self._sending_frames:
+            # A board on USB alone is there, though its servos have no power to answer.
+            with suppress(NoAnswerError):
+                await self._read_positions()
 
     @override
-    async def will_report_end(self) -> bool:
-        return await happens(self.started, REPLY_S)
+    async def halt(self) -> None:
+        self._in_group = False
+        await super().halt()
 
     @override
-    def known_to_download(self) -> bool:
-        return False
+    async def send_stride(self, stride: Stride) -> None:
+        if self._in_group:
+            await self.halt()
+        await super().send_stride(stride)
+
+    @override
+    async def see_through(self, group: int) -> bool:
+        return await happens(self.started, REPLY_S) and await self.ended.wait()
+
+    @override
+    def receive(self, data: bytes) -> None:
+        if self._session is not None and self.link.kind is LinkKind.HID:
+            data = protocol.first_frame(data)
+        super().receive(data)
 
     @override
     def on_report(self, report: object) -> None:
@@ -93,31 +124,41 @@ class StockBoard(Hiwonder):
                 battery = percent_between(volts, *self._pack) if self._pack else None
                 self.state.update(voltage=round(volts, 2), battery=battery)
             case protocol.GroupStarted(group) if group is not None:
+                self._in_group = True
                 self.started.set()
-                self.ended.clear()
-                self.forget_pose()
+                self.call_off("stopped")
+                self.joints.forget()
                 self.state.update(playing=self.animations.numbered(group).name)
-                self.later("playing", self.settings.motion_limit_s, self._group_over)
+                # The report of its end can be lost.
+                self.later("playing", self.settings.motion_limit_s, self._show_idle)
             case protocol.GroupStopped():
-                self._group_over()
+                self._in_group = False
+                self.later("stopped", STALE_REPORT_S, self._group_over)
             case protocol.GroupFinished(group):
+                self._in_group = False
                 self._group_over()
-                self.announce_finished(group)
+                name = self.animations.numbered(group).name
+                self.events.tell("animation", "finished", {"animation": name})
 
     def _group_over(self) -> None:
-        # The stop that precedes a run is reported too, before that run has started.
-        if self.started.is_set() and not self.ended.is_set():
+        # Until our group has started, an end is that of the one before it.
+        if self.started.is_set():
             self.ended.set()
-            self.call_off("playing")
+        self._show_idle()
+
+    def _show_idle(self) -> None:
+        run = self.body.run
+        if not (run and run.in_sight and run.movement.label):
             self.state.update(playing=None)
 
     async def _read_positions(self) -> dict[int, int]:
-        ids, found = list(self._joints.by_id), dict[int, int]()
-        for at in range(0, len(ids), _SERVOS_A_READ):
-            data = protocol.about_servos(Cmd.POSITIONS, ids[at : at + _SERVOS_A_READ])
-            found |= (await self.send(self.question(data, protocol.Positions))).servos
-        # A servo that is unplugged is left out of the reply.
-        self._joints.note(dict.fromkeys(ids) | found)
+        found = dict[int, int]()
+        for data in _about_servos(Cmd.POSITIONS, self.joints.by_id):
+            found |= (await self.ask(data, protocol.Positions)).servos
+        # During a move the sliders stay on its targets.
+        if not self._sending_frames:
+            # A servo that is unplugged is left out of the reply.
+            self.joints.note(dict.fromkeys(self.joints.by_id) | found)
         return found
 
     def _set_speed(self, speed: float, animation: object = None) -> Command:
@@ -129,14 +170,11 @@ class StockBoard(Hiwonder):
         )
 
     def _release(self, servos: Sequence[object] = ()) -> Job:
-        ids = sorted(
-            {self._joints.find(servo).id for servo in servos} or self._joints.by_id
-        )
+        ids = {self.joints.find(servo).id for servo in servos} or self.joints.by_id
 
         async def job() -> None:
             await self.stop()
-            for at in range(0, len(ids), _SERVOS_A_READ):
-                data = protocol.about_servos(Cmd.UNLOAD, ids[at : at + _SERVOS_A_READ])
+            for data in _about_servos(Cmd.UNLOAD, sorted(ids)):
                 await self.send(self.command(data))
 
         return job
