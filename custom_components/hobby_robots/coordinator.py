@@ -1,8 +1,10 @@
 """Joins one robot to Home Assistant."""
 
+from collections import deque
 from collections.abc import Callable
 from functools import partial
 import logging
+import math
 from typing import override
 
 from homeassistant.components import bluetooth
@@ -17,7 +19,7 @@ from homeassistant.util import dt as dt_util
 from .const import CONF_CONNECTION, DOMAIN
 from .errors import translated, translating
 from .memory import Memory
-from .reach import async_make_link
+from .reach import async_drop_stale_link, async_make_link
 from .repair_issues import async_clear_issues, async_raise_issue
 from .robotkit.capabilities import Deed, Response
 from .robotkit.connection import Connection, Status
@@ -31,6 +33,10 @@ _LOGGER = logging.getLogger(__name__)
 type RobotConfigEntry = ConfigEntry[RobotCoordinator]
 
 _DEVICE_FACTS = ("firmware", "hardware", "serial_number")
+# A robot at the edge of range comes and goes all day. More outages than this, within
+# this time, are for the debug log.
+_LOGGED_OUTAGES = 5
+_OUTAGES_WITHIN_S = 600.0
 
 
 class RobotCoordinator(DataUpdateCoordinator[None]):
@@ -63,7 +69,11 @@ class RobotCoordinator(DataUpdateCoordinator[None]):
         if self._kind is LinkKind.BLE:
             self.robot.can.readings.add("signal_strength")
         self._memory = memory
-        self._logged_as_gone = False
+        self._closed = False
+        self._answers_as: str | None = None
+        self._outages = deque([-math.inf] * _LOGGED_OUTAGES, _LOGGED_OUTAGES)
+        # The level at which the robot was logged as gone, while it is.
+        self._gone_level: int | None = None
         self.device_info = dr.DeviceInfo(identifiers={(DOMAIN, entry.entry_id)})
         self.device_id = self._async_register_device()
 
@@ -101,15 +111,11 @@ class RobotCoordinator(DataUpdateCoordinator[None]):
                     hass, lambda _: self.connection.advertised(), address
                 )
             )
-            on_unload(
-                bluetooth.async_track_unavailable(
-                    hass, lambda _: self.connection.vanished(), address
-                )
-            )
         await self.async_follow_switch()
 
     async def async_close(self) -> None:
         """Stop the robot, let go of it, and note how it was left."""
+        self._closed = True
         await self.connection.close()
         await self._memory.async_save(
             at_rest=not (self.robot.in_doubt or self.released)
@@ -124,10 +130,12 @@ class RobotCoordinator(DataUpdateCoordinator[None]):
     async def async_follow_switch(self) -> None:
         """Open or close the connection, as its switch says."""
         if self.released:
-            await self.connection.close()
-            # The app may leave it doing anything.
-            self.robot.in_doubt = True
-        else:
+            try:
+                await self.connection.close()
+            finally:
+                # The app may leave it doing anything.
+                self.robot.in_doubt = True
+        elif not self._closed:
             await self.connection.open()
 
     async def async_do(self, control: Callable[[], Deed]) -> None:
@@ -189,18 +197,41 @@ class RobotCoordinator(DataUpdateCoordinator[None]):
     @callback
     def _async_connection_changed(self) -> None:
         status, fault = self.connection.status, self.connection.fault
-        if status is Status.OFF and fault is not None and not self._logged_as_gone:
-            self._logged_as_gone = True
-            _LOGGER.info(
-                "%s is unavailable (%s)", self.robot_name, fault.key.replace("_", " ")
-            )
-        elif status is Status.CONNECTED:
-            if self._logged_as_gone:
-                self._logged_as_gone = False
-                _LOGGER.info("%s is available again", self.robot_name)
+        if status is Status.CONNECTED:
+            self._async_log_return()
             self._async_note_signal()
+        elif status is Status.OFF and fault is not None:
+            self._async_log_outage(fault)
+            if fault.key == "not_in_range":
+                entry = self.config_entry
+                entry.async_create_background_task(
+                    self.hass,
+                    async_drop_stale_link(self.hass, entry.data[CONF_ADDRESS]),
+                    "drop a stale link",
+                )
         self._async_update_issues()
         self.async_update_listeners()
+
+    @callback
+    def _async_log_outage(self, fault: RobotError) -> None:
+        if self._gone_level is not None:
+            return
+        now = self.hass.loop.time()
+        flapping = now - self._outages[0] < _OUTAGES_WITHIN_S
+        self._outages.append(now)
+        self._gone_level = logging.DEBUG if flapping else logging.INFO
+        _LOGGER.log(
+            self._gone_level,
+            "%s is unavailable (%s)",
+            self.robot_name,
+            fault.key.replace("_", " "),
+        )
+
+    @callback
+    def _async_log_return(self) -> None:
+        level, self._gone_level = self._gone_level, None
+        if level is not None:
+            _LOGGER.log(level, "%s is available again", self.robot_name)
 
     @callback
     def _async_note_signal(self) -> None:
@@ -215,8 +246,11 @@ class RobotCoordinator(DataUpdateCoordinator[None]):
     @callback
     def _async_update_issues(self) -> None:
         fault = self.connection.fault
-        if found := self.robot.state["answers_as"]:
-            fault = RobotError("wrong_model", found=found)
+        # Kept while it is unknown, lest each new link bring back an ignored issue.
+        if (found := self.robot.state["answers_as"]) is not None:
+            self._answers_as = found
+        if self._answers_as and fault is None:
+            fault = RobotError("wrong_model", found=self._answers_as)
         if fault is not None:
             async_raise_issue(
                 self.hass,

@@ -109,6 +109,8 @@ class ReadingEntity(RobotEntity):
     async def async_will_remove_from_hass(self) -> None:
         if self._catch_up is not None:
             self._catch_up.cancel()
+            # A change of entity id adds this same object again.
+            self._catch_up = None
 
     @callback
     @override

@@ -5,6 +5,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from bleak.backends.device import BLEDevice
+import bleak_retry_connector
 
 from homeassistant.components import bluetooth
 from homeassistant.const import CONF_ADDRESS, CONF_DEVICE, CONF_MODEL
@@ -47,6 +48,15 @@ def async_make_link(hass: HomeAssistant, data: Mapping[str, Any]) -> Link:
         case LinkKind.HID:
             assert model.usb is not None
             return HidLink(data[CONF_DEVICE], model.usb)
+
+
+async def async_drop_stale_link(hass: HomeAssistant, address: str) -> None:
+    """End a link that outlived a crash: BlueZ keeps it, and the robot stays unheard."""
+    if not all(
+        isinstance(scanner, bluetooth.BaseHaRemoteScanner)
+        for scanner in bluetooth.async_current_scanners(hass)
+    ):
+        await bleak_retry_connector.close_stale_connections_by_address(address)
 
 
 @callback

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Coroutine
+from contextlib import suppress
 from typing import Any
 
 
@@ -33,3 +34,22 @@ async def happens(event: asyncio.Event, within_s: float) -> bool:
 def start[T](work: Coroutine[Any, Any, T]) -> asyncio.Task[T]:
     """Run work up to its first wait at once, so that a frame leaves in this turn."""
     return asyncio.Task(work, loop=asyncio.get_running_loop(), eager_start=True)
+
+
+async def uninterrupted(work: Coroutine[Any, Any, None]) -> None:
+    """See work through even if we are cancelled meanwhile."""
+    task = start(work)
+    try:
+        await asyncio.shield(task)
+    except asyncio.CancelledError:
+        with suppress(Exception):
+            await task
+        raise
+
+
+def cancelled_here(error: BaseException) -> bool:
+    """Tell a cancellation of this task from one that a library let out."""
+    task = asyncio.current_task()
+    return isinstance(error, asyncio.CancelledError) and bool(
+        task and task.cancelling()
+    )

@@ -2,26 +2,21 @@
 
 import asyncio
 from collections.abc import Callable
-from contextlib import suppress
 from enum import StrEnum
 import logging
-import math
 
-from .clock import forever, happens, now, start
+from .clock import cancelled_here, forever, happens, now, uninterrupted
 from .errors import LinkError, NoAnswerError, RobotError
 from .links import Link, LinkKind
+from .lookout import SHORT_PAUSE_S, Lookout
 from .robot import Robot
 
 _LOGGER = logging.getLogger(__name__)
 
-_SHORT_PAUSE_S = 0.25
-_PORT_PAUSE_S = 1.0
-_LONGEST_PAUSE_S = 5.0
-_WRONG_ROBOT_PAUSE_S = 60.0
-# A BLE robot is tried when it advertises, and this often in case that was missed.
-_UNHEARD_RETRY_S = 30.0
-# Advertising again after this long a silence is taken as being switched on.
-_FRESH_START_S = 3.0
+_RESTING_CHECK_S = 5.0
+# A bridge that is in use accepts a second client, and hangs up within this time.
+_REFUSAL_S = 0.25
+_SILENT_BRIDGE_S = 10.0
 _DEMAND_TIMEOUT_S = 30.0
 # Longer than Yahboom's slowest stop, and within Home Assistant's 20 s for shutdown.
 _LEAVE_TIMEOUT_S = 15.0
@@ -53,18 +48,17 @@ class Connection:
         self.fault: RobotError | None = None
         self.on_demand = robot.settings.connection_mode == "on_demand"
         self._robot = robot
-        self._advertises = kind is LinkKind.BLE
+        self._lookout = Lookout(advertises=kind is LinkKind.BLE)
         self._make_link = make_link
         self._changed = changed
         self._keeper: asyncio.Task[None] | None = None
         self._switching = asyncio.Lock()
         self._demands: list[asyncio.Future[None]] = []
         self._demanded = asyncio.Event()
-        self._advertised = asyncio.Event()
-        self._advertised_at = -math.inf
         self._interrupted = asyncio.Event()
         self._loss: RobotError | None = None
-        self._failures = 0
+        self._first_poll = False
+        self._surprises: set[type[BaseException]] = set()
         robot.gate = self._ready
         robot.on_lost = self._lost
 
@@ -74,7 +68,7 @@ class Connection:
         return (
             self.on_demand
             and self.status is Status.CONNECTED
-            and not (self._robot.busy or self._demands)
+            and not (self._robot.busy or self._demands or self._first_poll)
         )
 
     async def open(self) -> None:
@@ -82,15 +76,18 @@ class Connection:
         async with self._switching:
             if self._keeper is None:
                 self._set(Status.OFF, None)
+                self._lookout.expect()
                 self._keeper = asyncio.create_task(self._keep())
 
     async def close(self) -> None:
-        """Stop the robot and let go of it."""
+        """Stop the robot and let go of it, even if the caller is cancelled."""
+        await uninterrupted(self._close())
+
+    async def _close(self) -> None:
         async with self._switching:
             self._set(Status.RELEASED, None)
             if (keeper := self._keeper) is not None:
-                if not keeper.cancelling():
-                    keeper.cancel()
+                keeper.cancel()
                 await asyncio.wait([keeper])
                 self._keeper = None
             self._robot.state.forget()
@@ -100,8 +97,7 @@ class Connection:
         if self.status is Status.CONNECTED:
             await self._robot.stop()
             return
-        for lane in self._robot.lanes.values():
-            lane.abandon(None)
+        self._robot.withdraw()
         # A resting robot was stopped before its link was released.
         if self.status is not Status.RESTING:
             raise self._reason()
@@ -114,15 +110,7 @@ class Connection:
 
     def advertised(self) -> None:
         """Note an advertisement of the robot."""
-        if now() - self._advertised_at > _FRESH_START_S:
-            self._failures = 0
-        self._advertised_at = now()
-        self._advertised.set()
-
-    def vanished(self) -> None:
-        """Note that the robot has not advertised for a long time."""
-        if self.status is Status.RESTING:
-            self._demanded.set()
+        self._lookout.advertised()
 
     async def _ready(self) -> None:
         if self.status is Status.CONNECTED:
@@ -135,7 +123,9 @@ class Connection:
             async with asyncio.timeout(_DEMAND_TIMEOUT_S):
                 await demand
         except TimeoutError:
-            raise self.fault or LinkError("cannot_connect") from None
+            raise LinkError(
+                self.fault.key if self.fault else "cannot_connect"
+            ) from None
         finally:
             self._demands.remove(demand)
 
@@ -160,9 +150,8 @@ class Connection:
             self._changed()
 
     def _went_off(self, fault: RobotError) -> None:
-        if self.status is not Status.RELEASED:
-            self._set(Status.OFF, fault)
-            self._robot.state.forget()
+        self._set(Status.OFF, fault)
+        self._robot.state.forget()
 
     def _lost(self, error: RobotError) -> None:
         self._loss = error
@@ -170,102 +159,121 @@ class Connection:
         if self.status is Status.CONNECTED:
             self._went_off(error)
 
+    def _receive(self, data: bytes) -> None:
+        try:
+            self._robot.receive(data)
+        except Exception as error:  # noqa: BLE001 - the next report may be fine
+            self._explain(error)
+
+    def _explain(self, error: BaseException) -> RobotError:
+        """Log an error, loudly only if it is the first of an unforeseen kind."""
+        if isinstance(error, RobotError):
+            _LOGGER.debug("%s: %s (%r)", self._robot.model.name, error, error.__cause__)
+            return error
+        _LOGGER.log(
+            logging.DEBUG if type(error) in self._surprises else logging.WARNING,
+            "Unexpected error with a %s",
+            self._robot.model.name,
+            exc_info=error,
+        )
+        self._surprises.add(type(error))
+        return LinkError("unexpected", error=type(error).__name__)
+
     async def _keep(self) -> None:
         while True:
+            fault = None
             try:
                 await self._visit()
-            except RobotError as error:
-                _LOGGER.debug("No connection: %s (%r)", error, error.__cause__)
-                await self._after_failure(error)
-            except Exception as error:
-                known = self.fault is not None and self.fault.key == "unexpected"
-                _LOGGER.log(
-                    logging.DEBUG if known else logging.WARNING,
-                    "Unexpected error while connecting to a %s",
-                    self._robot.model.name,
-                    exc_info=True,
-                )
-                await self._after_failure(
-                    LinkError("unexpected", error=type(error).__name__)
-                )
+            except (Exception, asyncio.CancelledError) as error:
+                # A backend may let out a cancellation of its own, or replace ours.
+                if self.status is Status.RELEASED or cancelled_here(error):
+                    raise asyncio.CancelledError from error
+                fault = self._explain(error)
+            self._lookout.attempt_ended()
+            if fault is None:
+                await self._until_wanted()
+            elif fault.key == "no_slots" and self.status is Status.RESTING:
+                # The robot is there, and another's slot may be free in a moment.
+                self._set(Status.RESTING, fault)
+                await asyncio.sleep(SHORT_PAUSE_S)
+                await self._until_wanted()
             else:
-                await self._wait_for_demand()
+                self._went_off(fault)
+                await self._lookout.next_chance(fault)
 
-    async def _wait_for_demand(self) -> None:
-        await asyncio.sleep(self._robot.model.rest_s)
-        if not self._demands:
+    async def _until_wanted(self) -> None:
+        """Rest until there is a command, or a reason to look for the robot."""
+        while not (self._demands or self._lookout.missing):
             self._demanded.clear()
-            await self._demanded.wait()
-
-    async def _after_failure(self, error: RobotError) -> None:
-        if error.key == "no_slots" and self.status is Status.RESTING:
-            # The robot is there, and another's slot may be free in a moment.
-            self._set(Status.RESTING, error)
-            await asyncio.sleep(_SHORT_PAUSE_S)
-            await self._wait_for_demand()
-            return
-        self._went_off(error)
-        self._advertised.clear()
-        self._failures = min(self._failures + 1, 10)
-        await asyncio.sleep(max(self._pause_s(error), self._robot.model.rest_s))
-        if self._advertises and not await happens(self._advertised, _UNHEARD_RETRY_S):
-            self._failures = 0
-
-    def _pause_s(self, error: RobotError) -> float:
-        if error.key == "wrong_model":
-            return _WRONG_ROBOT_PAUSE_S
-        if error.key in ("no_slots", "no_adapter", "not_in_range"):
-            return _PORT_PAUSE_S
-        if self._advertises:
-            return min(_SHORT_PAUSE_S * 2.0 ** (self._failures - 1), _LONGEST_PAUSE_S)
-        return _SHORT_PAUSE_S if isinstance(error, NoAnswerError) else _PORT_PAUSE_S
+            await happens(self._demanded, _RESTING_CHECK_S)
 
     async def _visit(self) -> None:
         """Hold one link until it is lost, or return when it is no longer needed."""
-        robot, link = self._robot, self._make_link()
+        robot, link, rest_s = self._robot, self._make_link(), 0.0
         try:
-            self._attach(link)
-            await link.open(robot.receive, robot.lose)
+            await self._open(link)
+            opened_at, rest_s = now(), 0.0 if link.is_bridge else robot.model.rest_s
             while True:
                 try:
-                    return await self._serve()
+                    return await self._serve(link)
                 except NoAnswerError as error:
-                    # Opening a port can reset the board, so a cable stays open.
-                    if not link.is_cable:
+                    if not self._stays_open(link, opened_at):
                         raise
                     robot.lose(error)
                     self._went_off(error)
-                    await asyncio.sleep(_SHORT_PAUSE_S)
+                    await asyncio.sleep(SHORT_PAUSE_S)
                     self._attach(link)
         finally:
             robot.detach(LinkError("link_lost"))
-            await _uninterrupted(start(link.close()))
+            await uninterrupted(_hang_up(link, rest_s))
+
+    async def _open(self, link: Link) -> None:
+        self._attach(link)
+        try:
+            async with asyncio.timeout(self._lookout.patience_s):
+                await link.open(self._receive, self._robot.lose)
+        except TimeoutError:
+            raise LinkError("not_in_range") from None
+
+    def _stays_open(self, link: Link, opened_at: float) -> bool:
+        """Tell whether to wait for a silent robot on this link, or on a new one."""
+        # Opening a port can reset the board. But a bridge may itself be stuck, so it
+        # is opened afresh when its robot falls silent, and then from time to time.
+        return link.is_cable or (
+            link.is_bridge
+            and self._robot.heard_at < opened_at
+            and now() - opened_at < _SILENT_BRIDGE_S
+        )
 
     def _attach(self, link: Link) -> None:
         self._loss = None
         self._interrupted.clear()
         self._robot.attach(link)
 
-    async def _serve(self) -> None:
+    async def _serve(self, link: Link) -> None:
         try:
-            await self._greet()
-            connected_at = now()
+            await self._greet(link)
+            self._first_poll = True
             self._set(Status.CONNECTED, None)
             watcher = asyncio.create_task(self._watch())
             try:
-                await self._until_idle_or_lost(connected_at)
+                await self._until_idle_or_lost(now())
             finally:
                 watcher.cancel()
+                self._lookout.expect()
         except asyncio.CancelledError:
             await self._leave(for_good=True)
             raise
-        await _uninterrupted(start(self._leave(for_good=False)))
+        await uninterrupted(self._leave(for_good=False))
 
-    async def _greet(self) -> None:
+    async def _greet(self, link: Link) -> None:
+        started_at = now()
         try:
             await self._robot.greet()
         except LinkError as error:
             raise self._loss or error from None
+        if link.is_bridge and self._robot.heard_at < started_at:
+            await happens(self._interrupted, _REFUSAL_S)
         if self._loss is not None:
             raise self._loss
         self._robot.in_doubt = False
@@ -296,9 +304,10 @@ class Connection:
             except NoAnswerError as error:
                 misses = 0 if robot.heard_at > asked_at else misses + 1
                 if robot.misses_allowed is not None and misses >= robot.misses_allowed:
-                    robot.lose(error)
-            except RobotError as error:
-                _LOGGER.debug("A poll was not sent: %s", error)
+                    await robot.give_up(error)
+            except Exception as error:  # noqa: BLE001 - the next poll may go better
+                self._explain(error)
+            self._first_poll = False
             if robot.poll_s is None:
                 await forever()
             elif misses and robot.misses_allowed is not None:
@@ -311,16 +320,12 @@ class Connection:
         try:
             async with asyncio.timeout(_LEAVE_TIMEOUT_S):
                 await robot.take_leave(for_good=for_good)
-        except (RobotError, TimeoutError) as error:
-            robot.in_doubt = True
-            _LOGGER.debug("Could not stop the robot before disconnecting: %r", error)
+        except Exception as error:  # noqa: BLE001 - the link is closed all the same
+            self._explain(error)
+            # What a lost link leaves in doubt was judged as it went.
+            robot.in_doubt |= not isinstance(error, LinkError)
 
 
-async def _uninterrupted(task: asyncio.Task[None]) -> None:
-    """See a task through even if we are cancelled meanwhile."""
-    try:
-        await asyncio.shield(task)
-    except asyncio.CancelledError:
-        with suppress(Exception):
-            await task
-        raise
+async def _hang_up(link: Link, rest_s: float) -> None:
+    await link.close()
+    await asyncio.sleep(rest_s)

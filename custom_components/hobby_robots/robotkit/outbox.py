@@ -7,7 +7,7 @@ from enum import IntEnum
 from itertools import chain
 import math
 
-from .clock import now, start
+from .clock import cancelled_here, now, start
 from .errors import LinkError, NoAnswerError, RobotError
 from .links import Link, LossHandler
 
@@ -231,7 +231,10 @@ class Outbox:
         try:
             async with asyncio.timeout(_WRITE_TIMEOUT_S):
                 await self._link.write(frame)
-        except Exception as error:  # noqa: BLE001 - any failure leaves the frame in doubt
+        except (Exception, asyncio.CancelledError) as error:
+            if self._closed is not None or cancelled_here(error):
+                raise asyncio.CancelledError from error
+            # Any failure leaves the frame in doubt.
             lost = LinkError("link_lost")
             lost.__cause__ = error
             self._lost(lost)

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 import asyncio
 from collections import deque
 from collections.abc import Awaitable, Callable, Iterable
+from contextlib import suppress
 from datetime import datetime
 from functools import partial
 import math
@@ -174,6 +175,15 @@ class Robot(ABC):
             self.detach(error)
             self.on_lost(error)
 
+    async def give_up(self, error: RobotError) -> None:
+        """Lose a robot that no longer answers, after a stop that it may still hear."""
+        busy = [lane for lane in self.lanes.values() if lane.busy]
+        for lane in busy:
+            lane.fail(error)
+        with suppress(RobotError):
+            await _stopped([lane.brake() for lane in busy])
+        self.lose(error)
+
     def receive(self, data: bytes) -> None:
         """Take bytes from the link."""
         self._note("received", data)
@@ -208,6 +218,12 @@ class Robot(ABC):
         self._stops += 1
         await _stopped([lane.stop() for lane in self.lanes.values()])
 
+    def withdraw(self) -> None:
+        """End, without sending anything, the motion that waits for a link."""
+        self._stops += 1
+        for lane in self.lanes.values():
+            lane.abandon(None)
+
     async def take_leave(self, *, for_good: bool) -> None:
         """Stop the robot, and see the last frame through, before a disconnect.
 
@@ -231,13 +247,16 @@ class Robot(ABC):
 
     def in_turn(self, steps: Iterable[tuple[Command, float]]) -> Job:
         """Return a job that sends commands, each followed by a pause, until a stop."""
+        stops = self._stops
 
         async def job() -> None:
-            stops, due = self._stops, -math.inf
+            outbox, due = self.outbox, -math.inf
             for command, pause_s in steps:
                 await sleep_until(due)
                 if self._stops != stops:
                     return
+                if self.outbox is not outbox:
+                    raise LinkError("link_lost")
                 await self.send(command)
                 due = now() + pause_s
 

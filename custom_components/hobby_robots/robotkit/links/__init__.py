@@ -38,6 +38,8 @@ class Link(ABC):
     # A device node of this machine: it answers fast, it stays open while the robot
     # is off, and opening it can reset the board behind it.
     is_cable = False
+    # A serial port across a network: it too stays open while the robot is off.
+    is_bridge = False
 
     @abstractmethod
     async def open(self, receive: Receiver, lost: LossHandler) -> None:

@@ -1,0 +1,1 @@
+"""The six promises, under every fault that can be staged."""
