@@ -1,0 +1,1 @@
+"""Assist, intents and tools for language models."""
