@@ -1,0 +1,1 @@
+"""Hiwonder's arms and servo boards."""

@@ -1,0 +1,1 @@
+"""MiPosaur and MiP."""
