@@ -12,6 +12,9 @@ SERVOS = range(1, 17)
 UNIT_MS = 20
 MOST_RUN_MS = 255 * UNIT_MS
 MOST_NAME_BYTES = 110
+# The first character of a name may mark a basic move, a dance or a story.
+MARKS = "@#%"
+TOO_LOW_TO_PLAY = 2
 
 
 class Cmd(IntEnum):
@@ -156,6 +159,13 @@ def alarm(params: bytes) -> Alarm:
     enabled, daily, hour, minute, second, size = params[:6]
     name = params[6 : 6 + size] if size > 1 else b""
     return Alarm(bool(enabled), bool(daily), f"{hour:02}:{minute:02}:{second:02}", name)
+
+
+def results(report: Report) -> dict[int, int]:
+    """Read the reply to a move or to new offsets, by servo id; zero is success."""
+    if len(report.params) == len(SERVOS):
+        return dict(enumerate(report.params, 1))
+    return {report.params[0]: report.params[1]}
 
 
 def angles(params: bytes) -> list[int | None]:

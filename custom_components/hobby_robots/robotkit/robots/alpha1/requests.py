@@ -7,12 +7,14 @@ from .protocol import Cmd, Report, frame
 
 GAP_S = 0.02
 REPLY_S = 1.5
+# On the charger this may come in place of the reply to a motion.
+CHARGER_REFUSAL = Report(Cmd.WHILE_CHARGING, b"\0")
 
 
-def expecting(*cmds: Cmd, timeout_s: float = REPLY_S) -> Reply:
-    """Return a reply that any of these frames ends the wait for."""
+def awaiting(answers: Callable[[Report], bool], timeout_s: float = REPLY_S) -> Reply:
+    """Return a reply that only a stop does not wait for."""
     return Reply(
-        matches=lambda report: isinstance(report, Report) and report.cmd in cmds,
+        matches=lambda report: isinstance(report, Report) and answers(report),
         timeout_s=timeout_s,
         hold=Hold.ALL_BUT_STOP,
     )
@@ -22,21 +24,11 @@ def request(
     cmd: Cmd, value: int = 0, priority: Priority = Priority.ORDINARY
 ) -> Command:
     """Return a command of one parameter."""
-    return Command(frame(cmd, bytes([value])), GAP_S, priority, expecting(cmd))
+    reply = awaiting(lambda report: report.cmd is cmd)
+    return Command(frame(cmd, bytes([value])), GAP_S, priority, reply)
 
 
-def motion(
-    data: bytes | Callable[[], bytes],
-    cmd: Cmd,
-    on_write: Callable[[], None] | None = None,
-) -> Command:
-    """Return a command that moves it. On the charger another frame may refuse it."""
-    reply = Reply(
-        matches=lambda report: (
-            isinstance(report, Report)
-            and (report.cmd is cmd or report == Report(Cmd.WHILE_CHARGING, b"\0"))
-        ),
-        timeout_s=REPLY_S,
-        hold=Hold.ALL_BUT_STOP,
-    )
-    return Command(data, GAP_S, Priority.MOTION, reply, on_write=on_write)
+def motion(encode: Callable[[], bytes], *cmds: Cmd) -> Command:
+    """Return a command that moves it, and so must never be sent twice."""
+    reply = awaiting(lambda report: report.cmd in cmds or report == CHARGER_REFUSAL)
+    return Command(encode, GAP_S, Priority.MOTION, reply)

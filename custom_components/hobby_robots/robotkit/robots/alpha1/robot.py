@@ -14,12 +14,16 @@ from ...outbox import Command, Priority
 from ...robot import Robot
 from ...settings import Settings
 from . import protocol
+from .bus import Bus
 from .card import Card
+from .player import Player
 from .protocol import Cmd, Report
-from .requests import expecting, request
+from .requests import awaiting, request
 from .servos import Servos
+from .workshop import Workshop
 
 _BATTERY_EVERY_S = 30.0
+_BATTERY_RETRY_S = 10.0
 _SERVOS_WAKE_S = 1.0
 _CARD_STATE = 4
 _NOT_CHARGING, _CHARGING = 0, 1
@@ -28,7 +32,7 @@ _RECOVERED_PERCENT = 10
 
 
 class Alpha1(Robot):
-    """Everything but the card's actions and the servos."""
+    """The link, the settings, the battery and the alarm."""
 
     poll_s = 3.0
     # Ten seconds of silence, as in the vendor's app.
@@ -39,10 +43,13 @@ class Alpha1(Robot):
     ) -> None:
         """Declare what it can do."""
         super().__init__(model, settings, memory, protocol.Decoder())
+        self.bus = Bus(self)
         self.servos = Servos(self)
-        self._card = Card(self)
+        self._player = Player(self)
+        self.card = Card(self, self._player.animations)
+        Workshop(self)
         self._battery_due = -math.inf
-        self._percent_at_alarm = 100
+        self._percent_at_alarm: int | None = None
         can = self.can
         can.readings |= {
             "battery",
@@ -68,7 +75,7 @@ class Alpha1(Robot):
         can.buttons.update(
             pause=lambda: self._setting("paused", True, Cmd.RESUME, 0),
             resume=lambda: self._setting("paused", False, Cmd.RESUME, 1),
-            refresh_animations=lambda: self._card.refresh,
+            refresh_animations=lambda: self.card.refresh,
             sync_clock=lambda: self._sync_clock,
         )
         can.actions.update(
@@ -83,14 +90,14 @@ class Alpha1(Robot):
 
     @override
     async def greet(self) -> None:
-        self._card.stopped()
+        self._player.stopped()
         self.servos.joints.forget()
         if self.in_doubt:
             await self.send(request(Cmd.STOP, priority=Priority.STOP))
         await self.send(request(Cmd.HANDSHAKE))
         for cmd in (Cmd.FIRMWARE, Cmd.HARDWARE):
             await self._ask_once(request(cmd))
-        self.servos.keep_clear(_SERVOS_WAKE_S)
+        self.bus.keep_clear(_SERVOS_WAKE_S)
         self._battery_due = -math.inf
 
     async def _ask_once(self, command: Command) -> None:
@@ -101,32 +108,34 @@ class Alpha1(Robot):
     async def poll(self, *, first: bool) -> None:
         # It may not answer this while its servos move, and a routine cannot wait.
         if now() >= self._battery_due and not self.body.busy:
-            self._battery_due = now() + _BATTERY_EVERY_S
-            await self.send(request(Cmd.BATTERY))
-            await self._ask_once(self._ask_state())
-        elif now() - self.heard_at >= 1:
+            self._battery_due = now() + _BATTERY_RETRY_S
+            with suppress(NoAnswerError):
+                await self.send(request(Cmd.BATTERY))
+                self._battery_due = now() + _BATTERY_EVERY_S
+                await self.send(self._ask_state())
+        if now() - self.heard_at >= 1:
             await self.send(request(Cmd.HEARTBEAT))
         if first:
             await self._ask_once(request(Cmd.SERIAL))
             await self._ask_once(request(Cmd.CHIP_ID))
-            if not self.memory.get("actions"):
-                await self._card.refresh()
+            if not self.card.animations.named:
+                # A listing holds up all else, so one that fails is not tried again.
+                with suppress(RobotError):
+                    await self.card.refresh()
 
     def _ask_state(self) -> Command:
-        def is_last(report: object) -> bool:
-            return (
-                isinstance(report, Report)
-                and report.cmd is Cmd.STATE
-                and report.params[0] == _CARD_STATE
-            )
-
-        reply = replace(expecting(Cmd.STATE), matches=is_last)
+        reply = awaiting(lambda r: r.cmd is Cmd.STATE and r.params[0] == _CARD_STATE)
         return replace(request(Cmd.STATE), reply=reply, key="state")
 
     @override
     async def halt(self) -> None:
-        self._card.stopped()
+        self.bus.orders += 1
+        self._player.stopped()
         await self.send(request(Cmd.STOP, priority=Priority.STOP), tries=3)
+        self.recheck_pause()
+
+    def recheck_pause(self) -> None:
+        """Ask whether a stop or a new action has ended a pause."""
         if self.state["paused"]:
             self.outbox.post(self._ask_state())
 
@@ -158,7 +167,7 @@ class Alpha1(Robot):
     ) -> Job:
         if animation is None and enabled:
             raise BadInputError("field_missing", field="animation")
-        name = b"" if animation is None else self._card.animations.find(animation).code
+        name = b"" if animation is None else self.card.animations.find(animation).code
         data = protocol.set_alarm(time, name, enabled=enabled, daily=daily)
 
         async def job() -> None:
@@ -175,19 +184,21 @@ class Alpha1(Robot):
             "enabled": alarm.enabled,
             "daily": alarm.daily,
             "time": alarm.time,
-            "animation": protocol.as_text(alarm.name) or None,
+            "animation": self.card.name_of(alarm.name) or None,
         }
 
     @override
     def on_report(self, report: Report) -> None:
-        self._card.on_report(report)
+        for part in (self.card, self._player, self.servos):
+            part.on_report(report)
         params = report.params
         match report.cmd:
             case Cmd.BATTERY:
                 self._on_battery(protocol.battery(params))
             case Cmd.LOW_BATTERY:
-                self._percent_at_alarm = self.state["battery"] or 0
-                self.state.update(low_battery=True)
+                self._on_low_battery()
+            case Cmd.PLAY if params[0] == protocol.TOO_LOW_TO_PLAY:
+                self._on_low_battery()
             case Cmd.STATE:
                 values = protocol.state(params)
                 if "leds" in values:
@@ -195,6 +206,9 @@ class Alpha1(Robot):
                 self.state.update(values)
             case Cmd.WHILE_CHARGING:
                 self.state.update(play_while_charging=bool(params[0]))
+                if not self.state["charging"]:
+                    # It sends this unasked only on the charger.
+                    self._battery_due = -math.inf
             case Cmd.ENDED:
                 # An alarm or its own reset pose has moved the joints.
                 if self.body.run is None:
@@ -213,12 +227,18 @@ class Alpha1(Robot):
         if len(raw) >= 4 and len(self.secrets) < 16:
             self.secrets.add(raw)
 
+    def _on_low_battery(self) -> None:
+        # The last reading may be from before a long dance, so the next one counts.
+        self._percent_at_alarm = None
+        self.state.update(low_battery=True)
+
     def _on_battery(self, battery: protocol.Battery) -> None:
         charging = battery.charge_state == _CHARGING
         true = battery.charge_state == _NOT_CHARGING and battery.percent <= 100
-        recovered = (
-            charging or battery.percent >= self._percent_at_alarm + _RECOVERED_PERCENT
-        )
+        if self._percent_at_alarm is None:
+            self._percent_at_alarm = battery.percent
+        gained = battery.percent - self._percent_at_alarm
+        recovered = charging or gained >= _RECOVERED_PERCENT
         self.state.update(
             voltage=round(battery.millivolts / 1000, 2),
             battery=battery.percent if true else None,

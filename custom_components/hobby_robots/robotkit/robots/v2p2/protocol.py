@@ -131,6 +131,7 @@ class WheelSpeed:
 class Status:
     """The status packet. Collision and moved mean "since the last one"."""
 
+    # None for a number that the firmware does not have.
     mode: str | None
     autonomous: bool
     collision: bool
@@ -146,6 +147,15 @@ class Garbled:
     """Bytes that are no reply."""
 
 
+ANSWERS: dict[Query, type] = {
+    Query.READY: Verdict,
+    Query.VERSION: Version,
+    Query.BATTERY: Battery,
+    Query.IR_LEVEL: IrLevel,
+    Query.TILT: Tilt,
+    Query.SPEED: WheelSpeed,
+    Query.STATUS: Status,
+}
 _LENGTHS = {
     **dict.fromkeys(b"ON", 3),
     **dict.fromkeys(b"BDAV", 5),

@@ -20,9 +20,10 @@ class Firmware:
     # Tanks have no fan, and no obstacle or light sensors.
     is_car: bool = True
     fan_gap_s: float = 0.1
-    # The frames after which it reads nothing for a while.
-    colour_deafens: bool = False
+    # It reads nothing while its front servo turns.
     servo_deafens: bool = True
+    # A "$" does not restart a frame, so a cut one spoils those that follow.
+    jams: bool = False
 
 
 # Its steps down end by alternating between two speeds, so only the top is certain.
@@ -32,7 +33,7 @@ ARDUINO = Firmware(
     speed_end=Speed.UP,
     steps_to_end=5,
     speeds=5,
-    colour_deafens=True,
+    jams=True,
 )
 PI = Firmware(
     board="pi",
@@ -51,35 +52,5 @@ PI_PYTHON = Firmware(
     speeds=5,
     fan_gap_s=1.1,
     servo_deafens=False,
+    jams=True,
 )
-
-
-class SpeedLadder:
-    """Works out the speed from the steps that have been sent."""
-
-    def __init__(self, firmware: Firmware) -> None:
-        """Start not knowing it."""
-        self._firmware = firmware
-        self.forget()
-
-    def forget(self) -> None:
-        """Note that the speed may be anything."""
-        self._steps_left = self._firmware.steps_to_end
-        self._rung = (
-            self._firmware.speeds if self._firmware.speed_end is Speed.UP else 1
-        )
-
-    def step_toward(self, rung: int) -> Speed:
-        """Return the next step on the way to a speed, counted from 1."""
-        if self._steps_left:
-            return self._firmware.speed_end
-        if rung == self._rung:
-            return Speed.SAME
-        return Speed.UP if rung > self._rung else Speed.DOWN
-
-    def took(self, step: Speed) -> None:
-        """Note a step that was sent."""
-        if self._steps_left:
-            self._steps_left -= 1
-        else:
-            self._rung += 1 if step is Speed.UP else -1

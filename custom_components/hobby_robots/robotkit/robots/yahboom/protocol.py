@@ -5,6 +5,9 @@ from dataclasses import dataclass
 from enum import IntEnum
 import re
 
+# The wait after a frame that the firmware obeys at once.
+GAP_S = 0.1
+
 
 class Move(IntEnum):
     """The move field."""
@@ -122,6 +125,8 @@ class Arm:
     degrees: tuple[int, ...]
 
 
+type Report = Sensors | Gyro | Arm
+
 _NUMBER = rb"(-?\d{1,6}(?:\.\d{1,6})?)"
 _REPORT = re.compile(
     # In modes, a Pi leaves out the "$" and an Arduino may leave out the "#".
@@ -167,10 +172,10 @@ class Decoder:
         """Start with nothing."""
         self._rest = b""
 
-    def feed(self, data: bytes) -> list[object]:
+    def feed(self, data: bytes) -> list[Report]:
         """Return the reports that these bytes complete."""
         stream, end = self._rest + data, 0
-        reports: list[object] = []
+        reports: list[Report] = []
         for match in _REPORT.finditer(stream):
             fields, begin, end = match.groups(), match.start(), match.end()
             if fields[0] is not None:

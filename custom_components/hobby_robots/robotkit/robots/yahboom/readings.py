@@ -22,8 +22,10 @@ def offered(firmware: Firmware) -> set[str]:
     return keys
 
 
-def believed(report: Sensors, firmware: Firmware, mode: Mode) -> dict[str, object]:
-    """Return the values of a report that were measured."""
+def believed(
+    report: Sensors, firmware: Firmware, mode: Mode | None
+) -> dict[str, object]:
+    """Return the values of a report that were measured, in a mode if it is known."""
     line = dict(zip(LINE, report.line, strict=True))
     obstacle = dict(zip(OBSTACLE, report.obstacle, strict=True))
     light = dict(zip(LIGHT, report.light, strict=True))

@@ -1,0 +1,126 @@
+"""The V2P2's serial line: one command, then its reply or a silence."""
+
+import asyncio
+from collections.abc import Callable
+import math
+from typing import Any
+
+from ...clock import happens, now
+from ...errors import NoAnswerError, RobotError
+from ...outbox import Command, Hold, Priority, Reply
+from ...robot import Robot
+from . import protocol
+from .protocol import Query, Verdict
+
+_GAP_S = 0.02
+# The only cure for a receiver that has lost count.
+SILENCE_S = 0.2
+_CABLE_REPLY_S = 0.25
+_BRIDGE_REPLY_S = 1.0
+
+type Hook = Callable[[], None]
+
+
+def _nothing() -> None:
+    """Stand in for a hook that was not given."""
+
+
+def _answers(frame: bytes, report: object) -> bool:
+    if frame[:1] == b"G":
+        return isinstance(report, protocol.ANSWERS[Query(chr(frame[1]))])
+    # A stop is never refused, so a refusal is of a command that it was mangled into.
+    return report == Verdict(ok=True) or (
+        isinstance(report, Verdict) and frame != protocol.STOP
+    )
+
+
+class Line:
+    """Replies carry no mark, so each is taken for that of the last command."""
+
+    def __init__(self, robot: Robot, decoder: protocol.Decoder) -> None:
+        """Take the robot to send through, and the decoder of its replies."""
+        self.answered_at = -math.inf
+        self._robot = robot
+        self._decoder = decoder
+        self._on_accepted: Hook = _nothing
+        self._over = asyncio.Event()
+
+    @property
+    def _timeout_s(self) -> float:
+        return _CABLE_REPLY_S if self._robot.link.is_cable else _BRIDGE_REPLY_S
+
+    def command(
+        self,
+        frame: bytes,
+        priority: Priority = Priority.ORDINARY,
+        on_write: Hook = _nothing,
+        on_accepted: Hook = _nothing,
+    ) -> Command:
+        """Return a command. Its hooks are called even if its sender has left."""
+
+        def written() -> None:
+            self._decoder.reset()
+            self._over.clear()
+            self._on_accepted = on_accepted
+            on_write()
+
+        # Even a stop waits its turn: two commands in a burst corrupt each other.
+        reply = Reply(
+            matches=lambda _: True,
+            timeout_s=self._timeout_s,
+            hold=Hold.EVERYTHING,
+            recovery_s=SILENCE_S,
+        )
+        return Command(frame, _GAP_S, priority, reply, on_write=written)
+
+    def takes(self, report: object) -> bool:
+        """Tell whether a report is the reply that is awaited, and note it if so."""
+        outbox = self._robot.outbox
+        if not outbox.awaits_reply:
+            # It says nothing unasked, so this is noise, or a reply that came too late.
+            return False
+        self._over.set()
+        if not _answers(outbox.last_frame, report):
+            outbox.hush(SILENCE_S)
+            return False
+        self.answered_at = now()
+        if report == Verdict(ok=True):
+            self._on_accepted()
+        return True
+
+    async def until_answered(self) -> None:
+        """Wait for the outcome of the command in flight, if there is one."""
+        outbox = self._robot.outbox
+        if outbox.awaits_reply:
+            await happens(self._over, outbox.written_at + self._timeout_s - now())
+
+    async def ask(
+        self, query: Query, priority: Priority = Priority.ORDINARY, *, tries: int = 1
+    ) -> Any:
+        """Return the answer to a question."""
+        frame = protocol.ask(query)
+        return await self._exchange(frame, self.command(frame, priority), tries)
+
+    async def tell(
+        self,
+        frame: bytes,
+        priority: Priority = Priority.MOTION,
+        *,
+        on_write: Hook = _nothing,
+        on_accepted: Hook = _nothing,
+        tries: int = 1,
+    ) -> None:
+        """Have a command accepted. Only one that is safe to repeat may have tries."""
+        command = self.command(frame, priority, on_write, on_accepted)
+        if not (await self._exchange(frame, command, tries)).ok:
+            raise RobotError("not_balancing")
+
+    async def _exchange(self, frame: bytes, command: Command, tries: int) -> Any:
+        for _ in range(tries):
+            try:
+                report = await self._robot.send(command)
+            except NoAnswerError:
+                continue
+            if _answers(frame, report):
+                return report
+        raise NoAnswerError
