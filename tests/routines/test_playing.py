@@ -175,9 +175,12 @@ async def test_a_cars_arm_needs_a_whole_pose_before_anything_moves(house):
 
 async def test_a_balancers_head(house):
     bot = await house.add("v2p2")
+    # It centres its head by itself as it starts to balance.
+    await asyncio.sleep(20)
     await save(bot, [{"angles": {"head_pan": -30}}, {"angles": {"head_pan": 45}}])
     await bot.call("play_routine", routine="Nod")
     assert bot.attributes("event", "routine")["routine"] == "Nod"
+    assert bot.sim.servo_deg[1] == 45
     assert float(bot.state("number", "joint_1")) == 45
     assert not bot.sim.record.violations
 
