@@ -18,7 +18,7 @@ NOTE = [{"action": "test.note", "data": {"message": "{{ message | default }}"}}]
 
 
 @pytest.fixture
-async def use(house, hass, start_automations, tmp_path, caplog):
+async def use(house, hass, start_automations, tmp_path, caplog, request):
     """Make an automation from a blueprint. Nothing may complain in the log."""
 
     async def use(name, **inputs):
@@ -31,6 +31,7 @@ async def use(house, hass, start_automations, tmp_path, caplog):
         assert [each.state for each in hass.states.async_all("automation")] == ["on"]
 
     yield use
+    carries_on = request.node.originalname == "test_sentence"
     assert not [
         record.getMessage()
         for record in caplog.get_records("call")
@@ -38,7 +39,8 @@ async def use(house, hass, start_automations, tmp_path, caplog):
         and record.name.startswith(
             ("homeassistant.components.automation", "homeassistant.helpers")
         )
-        and "Error executing script" not in record.getMessage()
+        # The sentence blueprint carries on after an error, in order to answer.
+        and not (carries_on and "Error executing script" in record.getMessage())
     ]
     await hass.services.async_call(
         "automation", "turn_off", {"entity_id": "all"}, blocking=True

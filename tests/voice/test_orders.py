@@ -285,3 +285,20 @@ async def test_the_speakers_permissions_hold(assist, clock, hass_read_only_user)
     await rex.call("drive", direction="forward", duration=30, wait=False)
     assert await assist.say("stop Rex", guest) == "Stopped Rex."
     await clock.until(lambda: not rex.sim.moving, 0.3)
+
+
+@pytest.mark.parametrize("model", ["mip", "yahboom_pi", "alpha1", "v2p2"])
+async def test_every_family_that_drives_sets_off_and_stops(assist, clock, model):
+    bot = await assist.add(model)
+    await asyncio.sleep(20)
+    for text, answer in (
+        ("drive Rex forward", "Driving"),
+        ("turn Rex left", "Turning"),
+    ):
+        start = clock.now
+        assert (await assist.say(text)).startswith(answer)
+        assert clock.now - start < 0.5
+        await clock.until(lambda: bot.sim.moving, 1)
+        await clock.until(lambda: not bot.sim.moving, 10)
+        await asyncio.sleep(5)
+    assert not bot.sim.record.hazards
