@@ -14,6 +14,11 @@ _HIGHEST_BUS = 1000
 _FEWEST_TO_GUESS_BY = 4
 # A servo that rests at a limit can read just beyond it.
 _READING_SLACK_DEGREES = 3
+_IN_A_FRAME = {
+    "unknown_joint": "frame_unknown_joint",
+    "angle_out_of_range": "frame_angle_out_of_range",
+    "position_out_of_range": "frame_position_out_of_range",
+}
 
 
 def units_of(joints: Joints) -> Units:
@@ -108,7 +113,7 @@ def _misfit(
     error: BadInputError, number: int, servo: object, draft: Draft, joints: Joints
 ) -> BadInputError:
     """Place a joint's error in its frame, with the likely cause if there is one."""
-    key, values = f"frame_{error.key}", {**error.values, "frame": number}
+    key, values = _IN_A_FRAME[error.key], {**error.values, "frame": number}
     found, units = _apparent_units(draft), units_of(joints)
     foreign = found not in (None, units)
     if error.key == "unknown_joint" and (foreign or draft.from_vendor):
