@@ -113,8 +113,10 @@ async def test_main_job(install, python, private_house, tmp_path):
     actions = await client.command("get_services")
     assert "selector" in actions[DOMAIN]["drive"]["fields"]["speed"]
 
-    served = {f"/api/brands/integration/{DOMAIN}/icon.png": SOURCE / "brand/icon.png"}
-    served |= {f"/{DOMAIN}/{CARD}": card for card in SOURCE.glob(f"frontend/{CARD}")}
+    served = {
+        f"/api/brands/integration/{DOMAIN}/icon.png": SOURCE / "brand" / "icon.png",
+        f"/{DOMAIN}/{CARD}": SOURCE / "frontend" / CARD,
+    }
     for path, source in served.items():
         async with client.session.get(path, raise_for_status=True) as response:
             assert await response.read() == source.read_bytes()
