@@ -607,3 +607,174 @@ fall_over:
       required: true
       selector:
         boolean:
+
+play_routine:
+  target:
+    entity:
+      integration: hobby_robots
+  fields:
+    routine:
+      required: true
+      example: Wave
+      selector:
+        text:
+    repeat:
+      default: 1
+      selector:
+        number:
+          min: 0
+          max: 255
+          mode: box
+    speed:
+      default: 100
+      selector:
+        number:
+          min: 10
+          max: 500
+          unit_of_measurement: '%'
+          mode: box
+    wait:
+      default: true
+      selector:
+        boolean:
+
+add_routine_frame:
+  target:
+    entity:
+      integration: hobby_robots
+  fields:
+    routine:
+      required: true
+      example: Wave
+      selector:
+        text:
+    duration:
+      default: 1
+      selector:
+        number:
+          min: 0
+          max: 300
+          step: 0.01
+          unit_of_measurement: s
+          mode: box
+    from_servos:
+      default: true
+      selector:
+        boolean:
+    confirm:
+      default: false
+      selector:
+        boolean:
+
+save_routine:
+  target:
+    entity:
+      integration: hobby_robots
+  fields:
+    name:
+      required: true
+      example: Wave
+      selector:
+        text:
+    frames:
+      required: true
+      example: '[{"duration": 1, "angles": {"base": 45}}, {"duration": 1, "angles":
+        {"base": 135}}]'
+      selector:
+        object:
+    units:
+      selector:
+        select:
+          options:
+            - pwm
+            - bus
+            - degrees
+          translation_key: units
+    overwrite:
+      default: false
+      selector:
+        boolean:
+
+import_routine:
+  target:
+    entity:
+      integration: hobby_robots
+  fields:
+    name:
+      example: Wave
+      selector:
+        text:
+    file:
+      required: true
+      example: wave.rob
+      selector:
+        text:
+    overwrite:
+      default: false
+      selector:
+        boolean:
+
+list_routines:
+  target:
+    entity:
+      integration: hobby_robots
+
+export_routine:
+  target:
+    entity:
+      integration: hobby_robots
+  fields:
+    routine:
+      required: true
+      example: Wave
+      selector:
+        text:
+
+rename_routine:
+  target:
+    entity:
+      integration: hobby_robots
+  fields:
+    routine:
+      required: true
+      example: Wave
+      selector:
+        text:
+    name:
+      required: true
+      example: Hello
+      selector:
+        text:
+
+delete_routine:
+  target:
+    entity:
+      integration: hobby_robots
+  fields:
+    routine:
+      required: true
+      example: Wave
+      selector:
+        text:
+
+store_routine:
+  target:
+    entity:
+      integration: hobby_robots
+  fields:
+    routine:
+      required: true
+      example: Wave
+      selector:
+        text:
+    group:
+      required: true
+      selector:
+        number:
+          min: 0
+          max: 255
+          mode: box
+    confirm:
+      required: true
+      selector:
+        boolean:
