@@ -7,8 +7,17 @@ from typing import Any
 
 import voluptuous as vol
 
-from homeassistant.components import websocket_api
-from homeassistant.components.websocket_api import ActiveConnection
+from homeassistant.components.websocket_api import async_register_command
+from homeassistant.components.websocket_api.connection import ActiveConnection
+from homeassistant.components.websocket_api.const import (
+    ERR_HOME_ASSISTANT_ERROR,
+    ERR_INVALID_FORMAT,
+    ERR_UNAUTHORIZED,
+)
+from homeassistant.components.websocket_api.decorators import (
+    async_response,
+    websocket_command,
+)
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError, Unauthorized
 
@@ -30,7 +39,7 @@ _AXIS = vol.All(vol.Any(int, float), vol.Range(-1, 1))
 def async_register_commands(hass: HomeAssistant) -> None:
     """Register the commands. None of them is for administrators only."""
     for command in (_watch, _grip, _steer, _release):
-        websocket_api.async_register_command(hass, command)
+        async_register_command(hass, command)
 
 
 @contextmanager
@@ -39,11 +48,11 @@ def _answering(connection: ActiveConnection, msg: Message) -> Iterator[None]:
     try:
         yield
     except Unauthorized:
-        connection.send_error(msg["id"], websocket_api.ERR_UNAUTHORIZED, "Unauthorized")
+        connection.send_error(msg["id"], ERR_UNAUTHORIZED, "Unauthorized")
     except HomeAssistantError as error:
         connection.send_error(
             msg["id"],
-            websocket_api.ERR_HOME_ASSISTANT_ERROR,
+            ERR_HOME_ASSISTANT_ERROR,
             str(error),
             translation_key=error.translation_key,
             translation_domain=error.translation_domain,
@@ -71,7 +80,7 @@ def _held(connection: ActiveConnection, msg: Message) -> Grip | None:
     return grip if isinstance(grip, Grip) and grip.number == msg["grip"] else None
 
 
-@websocket_api.websocket_command(
+@websocket_command(
     {vol.Required("type"): f"{DOMAIN}/watch", vol.Required("device_id"): str}
 )
 @callback
@@ -84,10 +93,10 @@ def _watch(hass: HomeAssistant, connection: ActiveConnection, msg: Message) -> N
     connection.subscriptions[msg["id"]] = task.cancel
 
 
-@websocket_api.websocket_command(
+@websocket_command(
     {vol.Required("type"): f"{DOMAIN}/grip", vol.Required("device_id"): str}
 )
-@websocket_api.async_response
+@async_response
 async def _grip(
     hass: HomeAssistant, connection: ActiveConnection, msg: Message
 ) -> None:
@@ -106,7 +115,7 @@ async def _grip(
         connection.send_result(msg["id"], {"grip": msg["id"]})
 
 
-@websocket_api.websocket_command(
+@websocket_command(
     {
         vol.Required("type"): f"{DOMAIN}/steer",
         vol.Required("device_id"): str,
@@ -116,7 +125,7 @@ async def _grip(
         vol.Required("sent_at"): vol.All(vol.Any(int, float), vol.Range(min=0)),
     }
 )
-@websocket_api.async_response
+@async_response
 async def _steer(
     hass: HomeAssistant, connection: ActiveConnection, msg: Message
 ) -> None:
@@ -124,7 +133,7 @@ async def _steer(
     course = Course(msg["ahead"], msg["right"])
     if not course.effort:
         connection.send_error(
-            msg["id"], websocket_api.ERR_INVALID_FORMAT, "The centre is not a course"
+            msg["id"], ERR_INVALID_FORMAT, "The centre is not a course"
         )
         return
     with _answering(connection, msg):
@@ -138,7 +147,7 @@ async def _steer(
         )
 
 
-@websocket_api.websocket_command(
+@websocket_command(
     {
         vol.Required("type"): f"{DOMAIN}/release",
         vol.Required("device_id"): str,

@@ -10,8 +10,9 @@ from pathlib import Path
 from aiohttp import hdrs, web
 
 from homeassistant.components import frontend
-from homeassistant.components.http import HomeAssistantView, StaticPathConfig
+from homeassistant.components.http.server import StaticPathConfig
 from homeassistant.core import HomeAssistant
+from homeassistant.helpers.http import HomeAssistantView
 from homeassistant.setup import async_when_setup
 
 from ..const import DOMAIN

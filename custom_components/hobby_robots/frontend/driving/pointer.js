@@ -45,7 +45,7 @@ export function followPointer(pad, stick) {
     pad.setPointerCapture(event.pointerId);
     move(event);
   });
-  pad.addEventListener("pointermove", move);
+  pad.addEventListener("pointermove", (event) => (event.buttons ? move : lift)(event));
   pad.addEventListener("pointerup", lift);
   pad.addEventListener("pointercancel", lift);
   pad.addEventListener("lostpointercapture", lift);

@@ -10,6 +10,8 @@ export const CENTRE = { ahead: 0, right: 0 };
 export const DEAD_ZONE = 0.2;
 // A resting thumb trembles by about this much.
 const TREMBLE = 0.06;
+// Within about eight degrees of straight, or of a pure spin, that is what is meant.
+const SNAP = 0.14;
 
 /** @param {Course} course */
 export const reach = ({ ahead, right }) => Math.hypot(ahead, right);
@@ -23,7 +25,10 @@ function courseAt(position) {
   const length = reach(position);
   const effort = Math.max((Math.min(length, 1) - DEAD_ZONE) / (1 - DEAD_ZONE), 0.05);
   /** @param {number} axis */
-  const scaled = (axis) => Math.round((axis / length) * effort * 100) / 100;
+  const scaled = (axis) =>
+    Math.abs(axis / length) < SNAP
+      ? 0
+      : Math.round((axis / length) * effort * 100) / 100;
   return { ahead: scaled(position.ahead), right: scaled(position.right) };
 }
 
@@ -31,9 +36,9 @@ export class Stick {
   position = CENTRE;
   #robot;
   #moved;
-  /** @type {string | undefined} Whichever input took hold first has the stick. */
-  #holder;
-  /** Once a drive is cut short, nothing moves until the holder has let go. */
+  /** @type {Set<string>} The inputs that hold it, of which the first steers. */
+  #holders = new Set();
+  /** Once a drive is cut short, nothing moves until they have all let go. */
   #tripped = false;
   /** @type {Lease | undefined} */
   #lease;
@@ -52,12 +57,12 @@ export class Stick {
    * @param {Course} position
    */
   hold(holder, position) {
-    if (this.#holder === undefined) {
-      this.#holder = holder;
+    if (!this.#holders.size) {
       this.#tripped = !this.#robot.usable;
       this.#robot.dismiss();
     }
-    if (this.#holder !== holder || this.#tripped) return;
+    const [first] = this.#holders.add(holder);
+    if (holder !== first || this.#tripped) return;
     if (reach(position) < DEAD_ZONE) {
       this.#rest(position);
       return;
@@ -77,9 +82,9 @@ export class Stick {
 
   /** @param {string} holder */
   release(holder) {
-    if (this.#holder !== holder) return;
-    this.#holder = undefined;
-    this.#rest(CENTRE);
+    const [first] = this.#holders;
+    this.#holders.delete(holder);
+    if (holder === first) this.trip();
   }
 
   /** End the drive, however the stick is held. */

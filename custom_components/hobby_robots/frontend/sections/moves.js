@@ -99,57 +99,70 @@ function byNumber(robot, [min, max]) {
   return form;
 }
 
+/**
+ * @param {Robot} robot
+ * @param {Move} move
+ */
+function chipFor(robot, { name, icon: symbol, call, key = "" }) {
+  const play = () => (call ? robot.act(...call) : robot.use(key, "press"));
+  return button(
+    { class: "chip", title: name },
+    play,
+    icon(symbol),
+    html("span", {}, name),
+  );
+}
+
 /** @type {import("../slot.js").Section} */
 export const moves = {
   shape(robot) {
     const { may_control: mayControl, animation_numbers: numbers } = robot.description;
-    const all = list(robot);
-    return mayControl && (all.length > 0 || numbers) && [all, numbers];
+    return mayControl && (list(robot).length > 0 || numbers) && [numbers];
   },
 
   build(robot) {
-    const chips = list(robot).map((move) => ({
-      move,
-      chip: button(
-        { class: "chip", title: move.name },
-        () =>
-          move.call ? robot.act(...move.call) : robot.use(move.key ?? "", "press"),
-        icon(move.icon),
-        html("span", {}, move.name),
-      ),
-    }));
-    const many = chips.length >= SEARCH_FROM;
-    const nothing = html("p", { hidden: true, role: "status" }, "Nothing by that name");
-    const search = html("input", {
-      type: "search",
-      placeholder: `Search ${chips.length} moves`,
-      "aria-label": "Search moves",
-    });
-    search.addEventListener("input", () => {
-      const wanted = plain(search.value);
+    /** @type {{ move: Move, chip: HTMLElement }[]} */
+    let chips = [];
+    let listed = "";
+    const shelf = html("div", { class: "chips" });
+    const nothing = html("p", { role: "status" }, "Nothing by that name");
+    const search = html("input", { type: "search", "aria-label": "Search moves" });
+
+    function filter() {
+      const wanted = search.hidden ? "" : plain(search.value);
       for (const { move, chip } of chips)
         chip.hidden = !plain(move.name).includes(wanted);
       nothing.hidden = chips.some(({ chip }) => !chip.hidden);
-    });
+    }
 
+    /** @param {Move[]} all */
+    function restock(all) {
+      chips = all.map((move) => ({ move, chip: chipFor(robot, move) }));
+      const many = all.length >= SEARCH_FROM;
+      set(search, { hidden: !many, placeholder: `Search ${all.length} moves` });
+      set(shelf, { hidden: !all.length, class: many ? "chips many" : "chips" });
+      shelf.replaceChildren(...chips.map(({ chip }) => chip), nothing);
+      filter();
+    }
+
+    search.addEventListener("input", filter);
     const numbers = robot.description.animation_numbers;
     const element = html(
       "fieldset",
       { "aria-label": "Moves" },
-      many && search,
-      chips.length > 0 &&
-        html(
-          "div",
-          { class: many ? "chips many" : "chips" },
-          ...chips.map(({ chip }) => chip),
-          nothing,
-        ),
+      search,
+      shelf,
       numbers && byNumber(robot, numbers),
     );
     return {
       element,
       update() {
         element.disabled = !robot.usable;
+        const all = list(robot);
+        if (JSON.stringify(all) !== listed) {
+          listed = JSON.stringify(all);
+          restock(all);
+        }
         const playing = robot.state("playing");
         for (const { move, chip } of chips) {
           set(chip, { "aria-current": move.call && move.name === playing && "true" });

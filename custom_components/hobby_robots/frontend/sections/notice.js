@@ -19,7 +19,7 @@ function advice(robot) {
     case "off":
       return fault ?? "Switch it on and close its phone app. It connects by itself.";
     case "released":
-      return "Home Assistant is leaving the connection free.";
+      return "Its Connection switch is off.";
     default:
       return mayControl ? "" : "You may stop this robot, but not control it.";
   }

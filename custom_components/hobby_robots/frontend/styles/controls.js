@@ -28,6 +28,8 @@ button {
 }
 :is(button, select, [type="range"]):enabled, summary { cursor: pointer; }
 button:enabled:active { filter: brightness(0.9); }
+/* What takes the focus is scrolled clear of the stop button. */
+:is(.row, .teaching) :is(button, input, select), summary { scroll-margin-bottom: 80px; }
 :focus-visible { outline: 2px solid var(--primary-color); outline-offset: 1px; }
 
 .row { display: flex; align-items: center; gap: 8px; min-height: 36px; }
