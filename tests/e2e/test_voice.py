@@ -122,3 +122,40 @@ async def test_the_editor_offers_triggers_and_blueprints(house, page):
         )
     finally:
         await house.client.request("DELETE", path)
+
+
+async def test_after_a_restart(private_house):
+    house = await private_house()
+    rex = await house.add_robot("Rex", "miposaur", "ble")
+    await expose_robots(house)
+    use = {
+        "path": "hobby_robots/gesture.yaml",
+        "input": {
+            "robot": rex.device_id,
+            "actions": [
+                {
+                    "action": "hobby_robots.play_animation",
+                    "target": rex.target,
+                    "data": {"animation": 3},
+                }
+            ],
+        },
+    }
+    await house.client.request(
+        "POST",
+        "/api/config/automation/config/wave",
+        {"alias": "Wave", "use_blueprint": use},
+    )
+    deleted = {"domain": "automation", "path": "hobby_robots/doorbell.yaml"}
+    await house.client.command("blueprint/delete", **deleted)
+
+    await house.home_assistant.stop()
+    await house.home_assistant.start()
+    await rex.wait_for("connected", "on")
+    await house.client.wait_for_state("automation.wave", "on")
+    assert await say(house, "make Rex roar") == "Rex plays roar."
+    rex.body.gesture(1)
+    await until(lambda: rex.body.animation == 3, "the gesture's animation", 10)
+    listed = await house.client.command("blueprint/list", domain="automation")
+    assert deleted["path"] not in listed
+    assert {use["path"], "homeassistant/motion_light.yaml"} <= listed.keys()

@@ -295,10 +295,9 @@ async def test_every_family_that_drives_sets_off_and_stops(assist, clock, model)
         ("drive Rex forward", "Driving"),
         ("turn Rex left", "Turning"),
     ):
-        start = clock.now
         assert (await assist.say(text)).startswith(answer)
-        assert clock.now - start < 0.5
-        await clock.until(lambda: bot.sim.moving, 1)
+        # The answer waits for the robot's own pacing, but not for the motion.
+        await clock.until(lambda: bot.sim.moving, 0.3)
         await clock.until(lambda: not bot.sim.moving, 10)
         await asyncio.sleep(5)
     assert not bot.sim.record.hazards
