@@ -246,7 +246,8 @@ class RobotCoordinator(DataUpdateCoordinator[None]):
     @callback
     def _async_update_issues(self) -> None:
         fault = self.connection.fault
-        # Kept while it is unknown, lest each new link bring back an ignored issue.
+        # Empty for the right model. It is kept while unknown, lest each new link
+        # bring back an issue that the owner has ignored.
         if (found := self.robot.state["answers_as"]) is not None:
             self._answers_as = found
         if self._answers_as and fault is None:

@@ -45,7 +45,7 @@ def async_make_link(hass: HomeAssistant, data: Mapping[str, Any]) -> Link:
         case LinkKind.RFCOMM:
             assert model.rfcomm_channel is not None
             return RfcommLink(data[CONF_ADDRESS], model.rfcomm_channel)
-        case LinkKind.HID:
+        case LinkKind.HID:  # pragma: no branch
             assert model.usb is not None
             return HidLink(data[CONF_DEVICE], model.usb)
 

@@ -2,6 +2,9 @@
 
 import asyncio
 from copy import deepcopy
+import errno
+from threading import Event
+from unittest.mock import patch
 
 import pytest
 
@@ -96,6 +99,30 @@ async def test_unload_at_any_moment_of_connecting(house, rig):
             await unload(bot)
             assert house.slots_in_use == 0
         await stays_still(bot)
+
+
+async def test_unload_while_a_missing_port_is_being_opened(house):
+    bot = await add(house, "learm-cable")
+    await unload(bot)
+    await bot.bridge.stop()
+    loop, opening, go_on = asyncio.get_running_loop(), asyncio.Event(), Event()
+
+    def slow_open(*_):
+        loop.call_soon_threadsafe(opening.set)
+        go_on.wait(5)
+        raise FileNotFoundError(errno.ENOENT, "No such file")
+
+    with patch("serialx.descriptor_transport.os", open=slow_open):
+        await load(bot)
+        await opening.wait()
+        ending = asyncio.create_task(unload(bot))
+        for _ in range(10):
+            await asyncio.sleep(0)
+        go_on.set()
+        await ending
+    await bot.bridge.start()
+    await load(bot)
+    assert await bot.until_connected() < 2
 
 
 @pytest.mark.parametrize("step", ["connect", "subscribe", "write"])
@@ -200,6 +227,24 @@ async def test_a_clean_reload_spares_yahboom_the_full_stop(house, how):
     await load(bot)
     assert await bot.until_connected() < 2
     assert heard(bot) == YAHBOOM_STOP
+
+
+@pytest.mark.parametrize("driving", [True, False])
+async def test_unload_does_not_cut_a_frame_that_was_waiting(house, driving):
+    bot = await add(house, "yahboom_arduino-ble")
+    if driving:
+        await long_motion(bot, wait=False)
+    lamps = [
+        asyncio.create_task(bot.use("light", "lamp", "turn_on", rgb_color=(255, n, 0)))
+        for n in range(2)
+    ]
+    await asyncio.sleep(0.01)
+    await unload(bot)
+    assert heard(bot).endswith(YAHBOOM_STOP)
+    assert (await asyncio.gather(*map(outcome, lamps)))[-1] == "link_lost"
+    await load(bot)
+    await bot.until_connected()
+    await obeys(bot)
 
 
 async def test_a_stop_that_went_unanswered_is_sent_again_on_the_next_start(house):

@@ -148,3 +148,15 @@ async def test_update_entity_polls_if_it_can(hass, house, powered):
     await hass.services.async_call("homeassistant", "update_entity", target, True)
     assert bot.sent()[:1] == [b"\x79"] * powered
     assert bot.state("sensor", "posture") == ("picked_up" if powered else "unavailable")
+
+
+async def test_a_setting_that_is_kept_here_outlasts_being_off(hass, house):
+    bot = await add(house, "v2p2-ble")
+    for _ in range(2):
+        await bot.use("number", "volume", "set_value", value=2)
+    bot.sim.power_off()
+    assert await hass.config_entries.async_reload(bot.entry.entry_id)
+    bot.sim.power_on()
+    await bot.until_connected()
+    await bot.call("play_sound", sound=1)
+    assert bot.sim.volume == 2

@@ -117,6 +117,19 @@ async def test_a_toy_that_answers_as_another_is_left_alone(hass, house):
     assert issues(hass) == {}
 
 
+async def test_reconfiguring_withdraws_the_issue_and_the_other_model_s_entities(
+    hass, house
+):
+    bot = await add(house, "miposaur-ble", sim=MODELS["mip"]("Rex"), wait=False)
+    assert "ball" in bot.keys("event")
+    data = {**bot.entry.data, "model": "mip"}
+    hass.config_entries.async_update_entry(bot.entry, data=data)
+    assert await hass.config_entries.async_reload(bot.entry.entry_id)
+    assert await bot.until_connected() < 2
+    assert "ball" not in bot.keys("event")
+    assert issues(hass) == {}
+
+
 async def test_a_car_that_reports_as_another_stays_ignored(hass, house):
     bot = await add(house, "yahboom_pi-ble", sim=MODELS["yahboom_arduino"]("Rex"))
     assert issues(hass)["wrong_model"]["found"] == "Arduino"
@@ -129,3 +142,8 @@ async def test_a_car_that_reports_as_another_stays_ignored(hass, house):
     assert (
         ir.async_get(hass).async_get_issue("hobby_robots", issue_id).dismissed_version
     )
+
+    bot.sim.mute = True
+    bot.sim.host.send(b"$4WD,CSB12,PV8.4,GS0,LF0000,HW00,GM00#")
+    await house.clock.settle()
+    assert issues(hass) == {}

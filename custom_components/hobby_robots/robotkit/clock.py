@@ -40,11 +40,13 @@ async def uninterrupted(work: Coroutine[Any, Any, None]) -> None:
     """See work through even if we are cancelled meanwhile."""
     task = start(work)
     try:
-        await asyncio.shield(task)
+        # A shield would log the work's error if we were cancelled.
+        await asyncio.wait([task])
     except asyncio.CancelledError:
         with suppress(Exception):
             await task
         raise
+    task.result()
 
 
 def cancelled_here(error: BaseException) -> bool:

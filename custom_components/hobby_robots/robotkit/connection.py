@@ -103,10 +103,9 @@ class Connection:
             raise self._reason()
 
     def rest(self) -> None:
-        """Give up an idle link early."""
-        if self.can_rest:
-            self._set(Status.RESTING, None)
-            self._interrupted.set()
+        """Give up a link that `can_rest`."""
+        self._set(Status.RESTING, None)
+        self._interrupted.set()
 
     def advertised(self) -> None:
         """Note an advertisement of the robot."""
@@ -229,9 +228,11 @@ class Connection:
 
     async def _open(self, link: Link) -> None:
         self._attach(link)
+        opening = link.open(self._receive, self._robot.lose)
         try:
             async with asyncio.timeout(self._lookout.patience_s):
-                await link.open(self._receive, self._robot.lose)
+                # A device node is opened in a thread, which cannot be cancelled.
+                await (uninterrupted(opening) if link.is_cable else opening)
         except TimeoutError:
             raise LinkError("not_in_range") from None
 

@@ -13,6 +13,7 @@ from .links import Link, LossHandler
 
 QUEUE_LIMIT = 256
 _WRITE_TIMEOUT_S = 3.0
+_FINISH_STEP_S = 0.01
 
 
 class Priority(IntEnum):
@@ -108,6 +109,7 @@ class Outbox:
         self._writer: asyncio.Task[None] | None = None
         self._timer: asyncio.TimerHandle | None = None
         self._closed: RobotError | None = None
+        self._hold = Hold.NOTHING
 
     @property
     def awaits_reply(self) -> bool:
@@ -142,6 +144,14 @@ class Outbox:
                     self.hush(ticket.command.gap_s)
                 self._answer(ticket, report)
                 return
+
+    async def finish(self) -> None:
+        """Send only stops from now on, and wait until the robot has dealt with them."""
+        self._hold = Hold.ALL_BUT_STOP
+        while not self._closed and (  # noqa: ASYNC110 - mostly a wait for the clock
+            self._writing or self._queues[Priority.STOP] or self.ready_at > now()
+        ):
+            await asyncio.sleep(max(self.ready_at - now(), _FINISH_STEP_S))
 
     def close(self, error: RobotError) -> None:
         """Fail all that waits, and all that comes later."""
@@ -195,9 +205,7 @@ class Outbox:
         return ticket
 
     def _next(self) -> _Ticket | None:
-        held = min(
-            (reply.hold for reply in self._awaited.values()), default=Hold.NOTHING
-        )
+        held = min([self._hold, *(reply.hold for reply in self._awaited.values())])
         # No frame may leave the robot busy at the moment when a stop is due.
         time_left = self._deadline() - now()
         for queue in self._queues[:held]:

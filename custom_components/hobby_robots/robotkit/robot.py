@@ -232,7 +232,7 @@ class Robot(ABC):
         stop = Motion.stop if for_good else Motion.brake
         await _stopped([stop(lane) for lane in self.lanes.values()])
         await self.say_goodbye()
-        await sleep_until(self.outbox.ready_at)
+        await self.outbox.finish()
 
     async def send(self, command: Command, *, tries: int = 1) -> Any:
         """Send a command, and return its reply if it has one."""

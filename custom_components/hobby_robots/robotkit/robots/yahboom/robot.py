@@ -189,7 +189,7 @@ class Yahboom(Robot):
         self.state.update(readings.believed(report, self.firmware, self.modes.current))
         if (board := report.printed_by) is not None:
             differs = board != self.firmware.board
-            self.state.update(answers_as=_BOARDS[board] if differs else None)
+            self.state.update(answers_as=_BOARDS[board] if differs else "")
 
     def _show_extra(self, values: Mapping[str, float]) -> None:
         """Show readings that no known firmware sends, adding them when first seen."""
