@@ -8,8 +8,10 @@ from functools import partial
 from importlib import metadata
 import json
 from pathlib import Path
+import re
 import shutil
 import sys
+from urllib.parse import urljoin
 
 import pytest
 
@@ -21,7 +23,7 @@ pytestmark = [pytest.mark.installs, pytest.mark.timeout(900)]
 
 CHECKOUT = SOURCE.parent.parent
 UV = (sys.executable, "-m", "uv")
-CARD = "hobby-robots-card.js"
+CARD = f"/{DOMAIN}/hobby-robots-card.js"
 
 
 async def run(*command):
@@ -31,6 +33,11 @@ async def run(*command):
     output, _ = await process.communicate()
     assert process.returncode == 0, command
     return output.decode().strip()
+
+
+async def fetch(client, path):
+    async with client.session.get(path, raise_for_status=True) as response:
+        return await response.read()
 
 
 async def installed(python):
@@ -113,10 +120,11 @@ async def test_main_job(install, python, private_house, tmp_path):
     actions = await client.command("get_services")
     assert "selector" in actions[DOMAIN]["drive"]["fields"]["speed"]
 
-    served = {
-        f"/api/brands/integration/{DOMAIN}/icon.png": SOURCE / "brand" / "icon.png",
-        f"/{DOMAIN}/{CARD}": SOURCE / "frontend" / CARD,
-    }
-    for path, source in served.items():
-        async with client.session.get(path, raise_for_status=True) as response:
-            assert await response.read() == source.read_bytes()
+    icon = await fetch(client, f"/api/brands/integration/{DOMAIN}/icon.png")
+    assert icon == (SOURCE / "brand" / "icon.png").read_bytes()
+    # The server rewrites the card's own imports, to point them at this version.
+    imports = re.findall(r'from "(.+)"', (await fetch(client, CARD)).decode())
+    assert imports
+    for module in imports:
+        source = SOURCE / "frontend" / Path(module).name
+        assert await fetch(client, urljoin(CARD, module)) == source.read_bytes()
