@@ -2,8 +2,11 @@
 
 import asyncio
 
+from .assist import expose_robots
+from .blueprints import load_blueprints
 from .dashboard import add_dashboard
 from .house import Connection, House, Robot
+from .routines import add_routines
 
 AREA = "Playroom"
 ROBOTS: dict[str, tuple[str, Connection]] = {
@@ -18,6 +21,9 @@ ROBOTS: dict[str, tuple[str, Connection]] = {
 async def furnish(house: House) -> None:
     """Turn a bare house into the demo."""
     await _add_robots(house)
+    await add_routines(house)
+    await expose_robots(house)
+    await load_blueprints(house)
     await add_dashboard(house)
 
 

@@ -5,6 +5,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import ConfigType
 
+from .blueprints import async_setup_blueprints
 from .card import async_setup_card
 from .const import DOMAIN
 from .coordinator import RobotConfigEntry, RobotCoordinator
@@ -31,7 +32,8 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Set up what does not belong to one robot."""
     async_setup_services(hass)
     await async_setup_card(hass)
-    await async_setup_voice(hass)
+    async_setup_voice(hass)
+    async_setup_blueprints(hass)
     return True
 
 

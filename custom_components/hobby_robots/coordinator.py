@@ -5,14 +5,13 @@ from collections.abc import Callable
 from functools import partial
 import logging
 import math
-from typing import override
+from typing import Any, override
 
 from homeassistant.components import bluetooth
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_ADDRESS, CONF_MODEL
 from homeassistant.core import HassJob, HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr
-from homeassistant.helpers.typing import UNDEFINED
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 from homeassistant.util import dt as dt_util
 
@@ -32,7 +31,12 @@ _LOGGER = logging.getLogger(__name__)
 
 type RobotConfigEntry = ConfigEntry[RobotCoordinator]
 
-_DEVICE_FACTS = ("firmware", "hardware", "serial_number")
+# The device registry's field for each key of the state.
+_DEVICE_FACTS = {
+    "firmware": "sw_version",
+    "hardware": "hw_version",
+    "serial_number": "serial_number",
+}
 # A robot at the edge of range comes and goes all day. More outages than this, within
 # this time, are for the debug log.
 _LOGGED_OUTAGES = 5
@@ -170,7 +174,7 @@ class RobotCoordinator(DataUpdateCoordinator[None]):
         registry = dr.async_get(self.hass)
         device = registry.async_get_or_create(
             config_entry_id=entry.entry_id,
-            identifiers=self.device_info["identifiers"],
+            identifiers={(DOMAIN, entry.entry_id)},
             name=entry.title,
             manufacturer=model.manufacturer,
             model=model.name,
@@ -186,13 +190,11 @@ class RobotCoordinator(DataUpdateCoordinator[None]):
 
     @callback
     def _async_update_device(self) -> None:
-        firmware, hardware, serial = (self.robot.state[key] for key in _DEVICE_FACTS)
-        dr.async_get(self.hass).async_update_device(
-            self.device_id,
-            sw_version=firmware or UNDEFINED,
-            hw_version=hardware or UNDEFINED,
-            serial_number=serial or UNDEFINED,
-        )
+        state = self.robot.state
+        known: dict[str, Any] = {
+            field: state[key] for key, field in _DEVICE_FACTS.items() if state[key]
+        }
+        dr.async_get(self.hass).async_update_device(self.device_id, **known)
 
     @callback
     def _async_connection_changed(self) -> None:

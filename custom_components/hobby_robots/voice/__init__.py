@@ -5,14 +5,13 @@ an intent (`intent`), which finds its robot (`roster`) and acts (`orders`).
 """
 
 from homeassistant.components import conversation
-from homeassistant.core import HomeAssistant
+from homeassistant.core import HomeAssistant, callback
 from homeassistant.setup import async_when_setup
 
-from ..blueprints import async_setup_blueprints
 from .assist import async_teach_assist
 
 
-async def async_setup_voice(hass: HomeAssistant) -> None:
+@callback
+def async_setup_voice(hass: HomeAssistant) -> None:
     """Teach Assist the sentences, if and when the house has Assist."""
     async_when_setup(hass, conversation.DOMAIN, async_teach_assist)
-    async_setup_blueprints(hass)

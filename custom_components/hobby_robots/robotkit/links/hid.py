@@ -1,7 +1,9 @@
 """USB HID, through Linux's hidraw nodes."""
 
 import asyncio
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 import os
 from pathlib import Path
 from typing import override
@@ -97,9 +99,8 @@ class HidLink(Link):
     @override
     async def open(self, receive: Receiver, lost: LossHandler) -> None:
         loop = asyncio.get_running_loop()
-        self._job = loop.run_in_executor(None, self._open_node)
         try:
-            await asyncio.shield(self._job)
+            await self._in_thread(self._open_node)
         except OSError as error:
             raise port_error(error) from error
         fd = self._require_fd()
@@ -127,10 +128,13 @@ class HidLink(Link):
     @override
     async def write(self, frame: bytes) -> None:
         # hidraw ignores O_NONBLOCK for writes: they wait for the USB transfer.
-        self._job = asyncio.get_running_loop().run_in_executor(
-            None, os.write, self._require_fd(), b"\0" + frame
-        )
-        await asyncio.shield(self._job)
+        await self._in_thread(partial(os.write, self._require_fd(), b"\0" + frame))
+
+    async def _in_thread(self, work: Callable[[], object]) -> None:
+        """Run work that a cancellation leaves running, for `close` to wait for."""
+        job = self._job = asyncio.get_running_loop().run_in_executor(None, work)
+        await asyncio.wait([job])
+        job.result()
 
     @override
     async def close(self) -> None:
