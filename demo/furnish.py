@@ -16,12 +16,24 @@ ROBOTS: dict[str, tuple[str, Connection]] = {
     "Alpha": ("alpha1", "serial"),
     "Wobbly": ("v2p2", "serial"),
 }
+POSE = {
+    "gripper": 120,
+    "wrist_roll": 90,
+    "wrist_pitch": 40,
+    "elbow": 35,
+    "shoulder": 85,
+    "base": 120,
+}
 
 
 async def furnish(house: House) -> None:
     """Turn a bare house into the demo."""
     await _add_robots(house)
     await add_routines(house)
+    # A LeArm cannot be asked where it is, so the card draws it once it has moved.
+    await house.client.call(
+        "hobby_robots.move_servos", house.robots["Arm"].target, angles=POSE, wait=False
+    )
     await expose_robots(house)
     await load_blueprints(house)
     await add_dashboard(house)

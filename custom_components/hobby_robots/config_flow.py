@@ -57,7 +57,9 @@ def _model_field(models: Iterable[Model]) -> dict[Any, Any]:
         translation_key=CONF_MODEL,
         mode=selector.SelectSelectorMode.DROPDOWN,
     )
-    return {vol.Required(CONF_MODEL): selector.SelectSelector(choice)}
+    # Left to itself the form picks the first, and a wrong model can harm a robot.
+    field = vol.Required(CONF_MODEL, description={"suggested_value": ""})
+    return {field: selector.SelectSelector(choice)}
 
 
 def _real_path(device: str) -> str:

@@ -25,6 +25,7 @@ async def test_the_menu_and_each_forms_models(hass, house):
     serial = await by_hand(hass, "serial")
     assert set(choices(serial, "model")) == set(MODELS) - {"miposaur", "mip"}
     assert serial["data_schema"].schema["device"].selector_type == "serial_port"
+    assert suggested(serial) == {"model": ""}
 
 
 @pytest.mark.parametrize(
