@@ -1,0 +1,3 @@
+"""The baseline's name."""
+
+DOMAIN = "bare"

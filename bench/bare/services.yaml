@@ -1,0 +1,6 @@
+open:
+write:
+play:
+vitals:
+watch_loop:
+watch_writes:

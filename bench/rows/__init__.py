@@ -1,0 +1,29 @@
+"""The measurements, by name. Each starts a Home Assistant of its own."""
+
+from collections.abc import Callable, Coroutine
+from typing import Any
+
+from ..figure import Figure
+from .backlog import slider, stop
+from .cost import fleet, hold
+from .latency import action, power_on, report
+from .leaks import leaks
+from .timing import deadlines, spread
+from .writes import writes
+
+ROWS: dict[str, Callable[[], Coroutine[Any, Any, list[Figure]]]] = {
+    row.__name__: row
+    for row in (
+        action,
+        report,
+        stop,
+        slider,
+        deadlines,
+        spread,
+        power_on,
+        fleet,
+        hold,
+        writes,
+        leaks,
+    )
+}
