@@ -110,6 +110,15 @@ async def test_stop_ends_the_horn_and_withdraws_a_servo_move(car):
     assert bot.sent()[-1] == STOP
 
 
+async def test_stop_withdraws_a_horn_that_waits_behind_a_drive(car):
+    bot = await car(ARDUINO)
+    await bot.call("drive", direction="forward", duration=9, wait=False)
+    horn = await meanwhile(bot.use("button", "horn", "press"))
+    await bot.call("stop")
+    await asyncio.gather(horn, asyncio.sleep(5))
+    assert (bot.sim.honks, bot.sent()[-1]) == (0, STOP)
+
+
 async def test_lamp_that_waited_is_not_sent_into_a_mode(car):
     bot = await car(ARDUINO)
     await bot.call("drive", direction="forward", duration=9, wait=False)

@@ -11,7 +11,7 @@ import math
 from typing import Any, Protocol
 
 from .capabilities import Capabilities, Deed, Job, Response
-from .clock import now, sleep_until
+from .clock import cancelled_here, now, sleep_until, start
 from .errors import LinkError, NoAnswerError, RobotError
 from .links import Link
 from .model import Model
@@ -93,6 +93,7 @@ class Robot(ABC):
         self._label: str | None = None
         self._deeds = 0
         self._stops = 0
+        self._series: set[asyncio.Task[None]] = set()
 
     @abstractmethod
     async def probe(self) -> bool:
@@ -215,12 +216,12 @@ class Robot(ABC):
 
     async def stop(self) -> None:
         """End all motion, ahead of everything that waits."""
-        self._stops += 1
+        self._end_series()
         await _stopped([lane.stop() for lane in self.lanes.values()])
 
     def withdraw(self) -> None:
         """End, without sending anything, the motion that waits for a link."""
-        self._stops += 1
+        self._end_series()
         for lane in self.lanes.values():
             lane.abandon(None)
 
@@ -249,18 +250,34 @@ class Robot(ABC):
         """Return a job that sends commands, each followed by a pause, until a stop."""
         stops = self._stops
 
-        async def job() -> None:
+        async def send_all() -> None:
             outbox, due = self.outbox, -math.inf
             for command, pause_s in steps:
                 await sleep_until(due)
-                if self._stops != stops:
-                    return
                 if self.outbox is not outbox:
                     raise LinkError("link_lost")
                 await self.send(command)
                 due = now() + pause_s
 
+        async def job() -> None:
+            if self._stops != stops:
+                return
+            # A task of its own, so that a stop withdraws even a command that waits.
+            self._series.add(series := start(send_all()))
+            try:
+                await series
+            except asyncio.CancelledError as error:
+                if cancelled_here(error):
+                    raise
+            finally:
+                self._series.remove(series)
+
         return job
+
+    def _end_series(self) -> None:
+        self._stops += 1
+        for series in self._series:
+            series.cancel()
 
     def showing(self, key: str, value: object) -> Callable[[], None]:
         """Return an `on_write` that takes a setting to be as it was sent."""
