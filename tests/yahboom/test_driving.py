@@ -96,6 +96,35 @@ async def test_joystick_neither_stutters_nor_repeats(car, clock, model):
     assert await clock.until(lambda: not bot.sim.moving) < 0.52
 
 
+@pytest.mark.parametrize("model", MODELS)
+async def test_short_drive_in_place_of_one_that_calibrates_lasts_its_time(
+    car, clock, model
+):
+    bot = await car(model)
+    first = await meanwhile(bot.call("drive", direction="forward", duration=9), 0.05)
+    await bot.call("drive", direction="backward", duration=0.2, wait=False)
+    await first
+    assert bot.sim.wheels == (-1, -1)
+    assert await clock.until(lambda: not bot.sim.moving) == pytest.approx(0.2, abs=0.02)
+
+
+@pytest.mark.parametrize("model", MODELS)
+async def test_speed_is_set_afresh_after_a_restart_behind_a_serial_link(car, model):
+    bot = await car(model, connection="serial")
+    await bot.call("drive", direction="forward", speed=100, duration=30)
+    top = bot.sim.speed
+    bot.clear()
+    await asyncio.sleep(5)
+    await bot.call("drive", direction="forward", speed=100)
+    assert sent(bot) == FORWARD + STOP
+    bot.sim.power_off()
+    await asyncio.sleep(31)
+    bot.sim.power_on()
+    assert bot.sim.speed != top
+    await bot.call("drive", direction="forward", speed=100)
+    assert bot.sim.speed == top
+
+
 async def test_newer_drive_takes_over(car):
     bot = await car(PI)
     first = await meanwhile(bot.call("drive", direction="forward", duration=9), 2)

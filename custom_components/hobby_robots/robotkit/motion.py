@@ -78,6 +78,8 @@ class Run:
         self.deadline = math.inf
         # The robot may be moving because of this run.
         self.live = False
+        # The robot has been told to set off, by this run or by one that it follows.
+        self.set_off = False
         self.in_sight = True
         self.task: asyncio.Task[None] | None = None
         self._motion = motion
@@ -87,6 +89,7 @@ class Run:
 
     def start_clock(self) -> None:
         """Count the deadline from now; call it as the first frame leaves."""
+        self.set_off = True
         if not (self._clock_started or self.movement.leased):
             self._clock_started = True
             self.arm()
@@ -176,7 +179,7 @@ class Motion:
         if (previous := self.run) is not None:
             self._hand_over(previous, run)
         self.run = run
-        if run.live or movement.leased:
+        if run.set_off or movement.leased:
             run.arm()
         run.task = start(self._carry_out(run))
         try:
@@ -192,7 +195,7 @@ class Motion:
         previous.cancel()
         previous.settle(None)
         if old.kind is new.kind and new.kind in (Kind.DRIVE, Kind.JOINTS):
-            run.live = previous.live
+            run.live, run.set_off = previous.live, previous.set_off
             if old.stride is not None and new.stride is not None:
                 new.stride.absorb(old.stride)
         elif previous.live and old.kind is not Kind.JOINTS:

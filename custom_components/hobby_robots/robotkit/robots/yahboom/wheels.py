@@ -1,10 +1,12 @@
 """A Yahboom's wheels, whose speed can be stepped but neither set nor read."""
 
 from collections.abc import Callable
+import math
 from typing import TYPE_CHECKING, Any
 
-from ...clock import forever
+from ...clock import forever, now
 from ...driving import Course, Direction, Wheels, nearest_step
+from ...links import LinkKind
 from ...motion import Run
 from ...outbox import Command, Priority
 from . import protocol
@@ -14,6 +16,8 @@ from .protocol import GAP_S, Move, Speed, Spin
 if TYPE_CHECKING:
     from .robot import Yahboom
 
+# A serial link stays up while its car restarts, at another speed, and nothing tells.
+_SPEED_TRUSTED_S = 30.0
 _STILL = (Move.STOP, Spin.NONE)
 _GAITS = {
     Direction.FORWARD: (Move.FORWARD, Spin.NONE),
@@ -63,6 +67,7 @@ class Drivetrain:
         self.speed = SpeedLadder(robot.firmware)
         self._robot = robot
         self._gait = _STILL
+        self._used_at = -math.inf
         Wheels(robot, self._follow)
 
     @property
@@ -72,7 +77,8 @@ class Drivetrain:
 
     def stopping(self) -> None:
         """Let no frame from now on turn the wheels."""
-        self._gait = _STILL
+        if not self.still:
+            self._gait, self._used_at = _STILL, now()
 
     def keeping_gait(self, **fields: Any) -> Callable[[], bytes]:
         """Return a frame that, when its turn comes, keeps the wheels as they are."""
@@ -83,6 +89,7 @@ class Drivetrain:
         rung = nearest_step(course.effort, robot.firmware.speeds)
 
         def encode() -> bytes:
+            self._used_at = now()
             if (step := self.speed.step_toward(rung)) is not Speed.SAME:
                 self.speed.took(step)
             # A car that stands gets its speed first, and only then sets off.
@@ -91,6 +98,9 @@ class Drivetrain:
                 run.start_clock()
             return protocol.positional(*self._gait, speed=step)
 
+        idle = self.still and now() - self._used_at > _SPEED_TRUSTED_S
+        if idle and robot.link.kind is not LinkKind.BLE:
+            self.speed.forget()
         if not robot.modes.manual:
             await robot.modes.leave()
         command = Command(
