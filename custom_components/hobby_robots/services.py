@@ -72,7 +72,9 @@ async def _async_act(call: ServiceCall) -> ServiceResponse:
                 await _async_check_admin(call)
                 if not confirmed:
                     raise BadInputError("goes_limp")
-    line = StartingLine(deeds) if action.together and len(deeds) > 1 else None
+    line = None
+    if action.together and len(deeds) > 1:
+        line = StartingLine(robot.robot for robot in deeds)
     results = await _async_on_all(
         {
             robot: partial(_async_perform, robot, deed, line, wait=wait)
@@ -97,9 +99,9 @@ async def _async_perform(
     if line is None or not isinstance(deed, Movement):
         return await robot.async_perform(deed, wait=wait)
     try:
-        return await robot.async_perform(line.hold(robot, deed), wait=wait)
+        return await robot.async_perform(line.hold(robot.robot, deed), wait=wait)
     finally:
-        line.excuse(robot)
+        line.excuse(robot.robot)
 
 
 @callback

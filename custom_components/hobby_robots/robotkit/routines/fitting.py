@@ -63,8 +63,16 @@ def fit(draft: Draft, joints: Joints) -> tuple[Frame, ...]:
 
 def check_fit(routine: Routine, joints: Joints) -> None:
     """Refuse a routine that a change of model or of limits has left behind."""
-    frames = [DraftFrame(each.duration_s, each.positions) for each in routine.frames]
-    fit(Draft(frames, routine.units), joints)
+    allowed = {n: range(joint.low, joint.high + 1) for n, joint in joints.by_id.items()}
+    if not all(
+        position in allowed.get(servo, ())
+        for frame in routine.frames
+        for servo, position in frame.positions.items()
+    ):
+        # Ten times as slow, but it says what is wrong and where.
+        frames = [DraftFrame(f.duration_s, f.positions) for f in routine.frames]
+        fit(Draft(frames, routine.units), joints)
+    check_units(routine.units, joints)
 
 
 def check_units(found: Units | None, joints: Joints) -> None:

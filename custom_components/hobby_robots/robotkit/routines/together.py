@@ -1,11 +1,15 @@
 """Lets several robots start in the same instant."""
 
 import asyncio
-from collections.abc import Hashable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
-from ..clock import happens
+from ..clock import happens, sleep_until
 from ..motion import Movement, Run
+
+if TYPE_CHECKING:
+    from ..robot import Robot
 
 # Time enough to connect on demand. A robot that takes longer starts when it can.
 _LONGEST_WAIT_S = 5.0
@@ -14,23 +18,26 @@ _LONGEST_WAIT_S = 5.0
 class StartingLine:
     """Holds each robot, connected and stopped, until the others are too."""
 
-    def __init__(self, starters: Iterable[Hashable]) -> None:
-        """Take something that stands for each robot."""
+    def __init__(self, starters: Iterable[Robot]) -> None:
+        """Take the robots."""
         self._awaited = set(starters)
         self._go = asyncio.Event()
 
-    def hold(self, starter: Hashable, movement: Movement) -> Movement:
+    def hold(self, starter: Robot, movement: Movement) -> Movement:
         """Return a movement that waits at the line first."""
 
         async def perform(run: Run) -> None:
-            self.excuse(starter)
+            # The pause after a poll or a stop would hold back this one alone.
+            await sleep_until(starter.outbox.ready_at)
+            # Soon, so that the last to arrive wakes with the others and not before.
+            asyncio.get_running_loop().call_soon(self.excuse, starter)
             await happens(self._go, _LONGEST_WAIT_S)
             self._go.set()
             await movement.perform(run)
 
         return replace(movement, perform=perform)
 
-    def excuse(self, starter: Hashable) -> None:
+    def excuse(self, starter: Robot) -> None:
         """Wait no longer for a robot."""
         self._awaited.discard(starter)
         if not self._awaited:
