@@ -229,10 +229,20 @@ async def test_manual_ends_a_silent_mode_of_somebody_else(car):
     assert (bot.sim.mode, bot.sim.wheels) == ("manual", (-1, -1))
 
 
+async def test_camera_is_stopped_before_the_silence_that_ends_a_mode(car, clock):
+    bot = await car(PI)
+    await bot.call("nudge_camera", direction="left", duration=4, wait=False)
+    manual = await meanwhile(choose(bot, "manual"), 0)
+    assert await clock.until(lambda: bot.sim.camera == "idle") < 0.15
+    await manual
+    assert bot.sent()[1:] == [CAMERA_STOP, MANUAL]
+
+
 @pytest.mark.parametrize("model", MODELS)
 async def test_unknown_state_gets_the_full_stop_and_a_known_one_a_stop(house, model):
     bot = await house.add(model)
-    assert sent(bot) == FULL_STOP + CAMERA_STOP * (model in (PI, TANK))
+    first, last = b"LB000#" * (model == PYTHON), CAMERA_STOP * (model in (PI, TANK))
+    assert sent(bot) == first + FULL_STOP + last
     bot.clear()
     await reload(bot)
     await bot.until_connected()
@@ -277,6 +287,18 @@ async def test_colour_cut_by_the_link_does_not_leave_a_jam(car):
     # The sketch reads the joined text as some colour, which is what clears it.
     assert all("CLR" in words for words in bot.sim.record.violations)
     bot.sim.record.violations.clear()
+
+
+async def test_colour_cut_by_the_link_does_not_crash_the_python_program(car):
+    bot = await car(PYTHON)
+    lamp = await meanwhile(bot.use("light", "lamp", "turn_on"), 0.01)
+    bot.sim.drop()
+    with fails("link_lost"):
+        await lamp
+    assert [len(data) for data in bot.sent()] == [20]
+    await bot.until_connected()
+    await bot.call("drive", direction="forward", wait=False)
+    assert (bot.sim.crashed, bot.sim.wheels) == (False, (1, 1))
 
 
 @pytest.mark.parametrize("after_s", [0.2, 0.45, 3])

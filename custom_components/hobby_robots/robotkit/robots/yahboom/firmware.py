@@ -24,6 +24,8 @@ class Firmware:
     servo_deafens: bool = True
     # A "$" does not restart a frame, so a cut one spoils those that follow.
     jams: bool = False
+    # It exits if another frame follows a cut colour frame.
+    dies_of_cut_colour: bool = False
 
 
 # Its steps down end by alternating between two speeds, so only the top is certain.
@@ -53,4 +55,5 @@ PI_PYTHON = Firmware(
     fan_gap_s=1.1,
     servo_deafens=False,
     jams=True,
+    dies_of_cut_colour=True,
 )

@@ -69,6 +69,8 @@ class Modes:
         through one of its steps. Any frame that joined it there would spoil it.
         """
         if gap_s is None:
+            # Nothing can follow this frame for seconds, and a camera would not wait.
+            await self._robot.camera.halt()
             gap_s = max(self._starts_at - now(), 0) + self._step_s() + _OFF_GAP_S
 
         def written() -> None:

@@ -113,6 +113,10 @@ class Yahboom(Robot):
 
     async def _recover(self) -> None:
         """Stop a car that may be driving, in any mode, or jammed by a cut frame."""
+        if self.firmware.dies_of_cut_colour and self.link.kind is LinkKind.BLE:
+            # BLE cuts a frame only between writes. Outside a frame, this is ignored.
+            rest = protocol.colour(*BLACK)[CHUNK_BYTES:]
+            await self.send(Command(rest, GAP_S, Priority.STOP))
         dark = self.colour(Glow(BLACK))
         await self.send(replace(dark, gap_s=0.25, priority=Priority.STOP))
         await self.send(_stop_frame(0.15))
