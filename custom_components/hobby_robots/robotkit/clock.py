@@ -2,7 +2,6 @@
 
 import asyncio
 from collections.abc import Coroutine
-from contextlib import suppress
 from typing import Any
 
 
@@ -37,16 +36,19 @@ def start[T](work: Coroutine[Any, Any, T]) -> asyncio.Task[T]:
 
 
 async def uninterrupted(work: Coroutine[Any, Any, None]) -> None:
-    """See work through even if we are cancelled meanwhile."""
-    task = start(work)
+    """See work through even if we are cancelled meanwhile, however often."""
+    task, cancellation = start(work), None
+    while not task.done():
+        try:
+            # A shield would log the work's error if we were cancelled.
+            await asyncio.wait([task])
+        except asyncio.CancelledError as error:
+            cancellation = error
     try:
-        # A shield would log the work's error if we were cancelled.
-        await asyncio.wait([task])
-    except asyncio.CancelledError:
-        with suppress(Exception):
-            await task
-        raise
-    task.result()
+        task.result()
+    finally:
+        if cancellation is not None:
+            raise cancellation
 
 
 def cancelled_here(error: BaseException) -> bool:
