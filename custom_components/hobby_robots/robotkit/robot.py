@@ -286,7 +286,9 @@ class Robot(ABC):
     def later(self, name: str, seconds: float, action: Callable[[], None]) -> None:
         """Do something later on this link, in place of the last thing of that name."""
         self.call_off(name)
-        self._timers[name] = asyncio.get_running_loop().call_later(seconds, action)
+        # A job can learn of its reply just after the link has gone.
+        if self._session is not None:
+            self._timers[name] = asyncio.get_running_loop().call_later(seconds, action)
 
     def is_due(self, name: str) -> bool:
         """Tell whether what `later` arranged is still to come."""
