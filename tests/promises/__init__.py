@@ -1,0 +1,1 @@
+"""The promises, tried with random actions, reports, faults and time."""

@@ -1,0 +1,192 @@
+"""The model: who has asked for what, and so what a robot may be doing just now.
+
+It sees the calls from outside and the simulator's body, and never the integration.
+"""
+
+import asyncio
+from collections import Counter
+from dataclasses import dataclass
+import math
+
+from homeassistant.exceptions import HomeAssistantError
+
+_LOOK_EVERY_S = 0.05
+# From docs/safety.md, since no robot's reference speaks of the link's own faults: a
+# write that hangs is noticed in 3 s, and a robot is tried at least every minute, by an
+# attempt that can take 20 s.
+_HANG_NOTICED_S = 3.0
+RECONNECT_S = 80.0
+# Longer than any allowance.
+_FORGOTTEN_AFTER_S = 10.0
+
+
+@dataclass(eq=False, kw_only=True)
+class Permit:
+    """What one call allows."""
+
+    activities: tuple[str, ...] = ()
+    seconds: float = 0.0
+    # The start of the words of each hazard that it asks for.
+    hazards: tuple[str, ...] = ()
+    # The call returns only when the motion is over.
+    waits: bool = False
+    # Its seconds count from the call, however late the robot starts.
+    leased: bool = False
+    # It ends all motion.
+    stops: bool = False
+    began: float = 0.0
+    returned: float | None = None
+    # When it ran out or was revoked, as far as that is known yet.
+    ends: float = math.inf
+    # When a stop came after it.
+    stopped: float = math.inf
+
+
+class Judge:
+    """Collects a line in `breaches` for each broken promise."""
+
+    def __init__(self, body):
+        self.breaches = []
+        self.beginnings = Counter()
+        self._body = body
+        self._sim = body.sim
+        self._loop = asyncio.get_running_loop()
+        self._permits = []
+        self._doing = set()
+        self._timer = None
+        self._faults = 0
+        # While the link is in doubt: when its last fault ended, and its host then.
+        self._mended = None
+        self._excused_until = self._replies_lost_until = -math.inf
+        self._sim.narrate = self._hear
+
+    def close(self):
+        self._sim.narrate = None
+        if self._timer is not None:
+            self._timer.cancel()
+
+    @property
+    def _now(self):
+        return self._loop.time()
+
+    def called(self, permit):
+        self.look()
+        permit.began = self._now
+        if permit.leased:
+            permit.ends = self._now + permit.seconds
+        if permit.stops:
+            for earlier in self._permits:
+                earlier.stopped = min(earlier.stopped, self._now)
+        self._permits = [
+            each
+            for each in self._permits
+            if each.returned is None
+            or self._now < max(each.ends, each.returned) + _FORGOTTEN_AFTER_S
+        ]
+        self._permits.append(permit)
+
+    def cancelled(self, permit):
+        permit.ends = min(permit.ends, self._now)
+
+    def returned(self, permit, error):
+        permit.returned = self._now
+        left_s = 0 if permit.waits or error is not None else permit.seconds
+        permit.ends = min(permit.ends, self._now + left_s)
+        if not isinstance(error, HomeAssistantError | asyncio.CancelledError | None):
+            self.breach(f"a call raised {error!r}")
+
+    def link_fails(self):
+        self.look()
+        self._faults += 1
+
+    def link_may_work(self):
+        self._faults -= 1
+        self._mended = self._now, self._sim.host
+
+    def replies_lost(self, seconds):
+        """Note that answers go astray for a while."""
+        until = self._now + seconds + _FORGOTTEN_AFTER_S
+        self._replies_lost_until = max(self._replies_lost_until, until)
+
+    def breach(self, words):
+        self.breaches.append(f"{self._now:.3f} {words}")
+
+    def look(self):
+        """Judge the body as it is now."""
+        if self._timer is not None:
+            self._timer.cancel()
+        before, self._doing = self._doing, self._body.doing()
+        for activity, _ in self._body.begun(before, self._doing):
+            self._begins(activity)
+        if not self._link_excuses():
+            for activity, detail in self._doing:
+                if not any(self._covers(each, activity) for each in self._permits):
+                    self.breach(f"runaway: {activity} ({detail}) past every deadline")
+        if self._doing and not self.breaches:
+            self._timer = self._loop.call_later(_LOOK_EVERY_S, self.look)
+
+    def _hear(self, sentence):
+        words = sentence.removeprefix(f"{self._sim.name} ")
+        while self._sim.record.hazards:
+            self._hazard(self._sim.record.hazards.popleft())
+        for start, activity in self._body.beginnings:
+            if words.startswith(start):
+                self._begins(activity)
+        if self._timer is not None:
+            self._timer.cancel()
+        self._timer = self._loop.call_soon(self.look)
+
+    def _allowance(self, activity):
+        lost = self._now < self._replies_lost_until
+        return self._body.allowance(activity, replies_lost=lost)
+
+    def _hazard(self, words):
+        since = self._now - self._allowance("hazard").lag_s
+        if not any(
+            words.startswith(each.hazards)
+            and (each.returned is None or each.returned >= since)
+            for each in self._permits
+        ):
+            self.breach(f"hazard: it {words}, unasked")
+
+    def _begins(self, activity):
+        self.beginnings[activity] += 1
+        since = self._now - self._allowance(activity).lag_s - 1e-4
+        asked = [each for each in self._permits if activity in each.activities]
+        standing = [each for each in asked if min(each.ends, each.stopped) >= since]
+        for permit in standing:
+            if permit.returned is None:
+                permit.began = self._now
+        if not standing:
+            stopped = any(each.stopped < min(each.ends, since) for each in asked)
+            when = "after a stop" if stopped else "that no standing order asks for"
+            self.breach(f"{activity} begins {when}")
+
+    def _covers(self, permit, activity):
+        if activity not in permit.activities:
+            return False
+        allowance = self._allowance(activity)
+        end = min(permit.ends, permit.stopped)
+        if permit.returned is None:
+            # If the robot was doing the same already, its start cannot be seen.
+            end = min(end, permit.began + allowance.lag_s + permit.seconds)
+        return self._now <= end + allowance.lag_s + allowance.coast_s + 1e-4
+
+    def _link_excuses(self):
+        """Tell whether a stop may have had no way to the robot."""
+        if self._faults:
+            return True
+        if self._mended is not None:
+            (since, host), sim = self._mended, self._sim
+            kept = host is not None and sim.host is host
+            up_at = since + (_HANG_NOTICED_S if kept else RECONNECT_S)
+            for written_at, _ in reversed(sim.record.writes):
+                if written_at <= since:
+                    break
+                up_at = min(up_at, written_at)
+            if up_at > self._now:
+                return True
+            self._mended = None
+            coast_s = self._allowance("joints").coast_s
+            self._excused_until = up_at + self._body.recovery_s + coast_s
+        return self._now <= self._excused_until + 1e-4
