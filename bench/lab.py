@@ -85,6 +85,7 @@ class Lab(House):
         self.proxy = self.proxies[0]
         self._advertisers = count()
         self._names = count(1)
+        self._connected: list[str] = []
 
     @override
     def advertise(self, body: SimulatedRobot) -> str:
@@ -93,7 +94,9 @@ class Lab(House):
 
     async def robot(self, model: str, connection: Connection) -> Robot:
         """Add a robot to Hobby Robots."""
-        return await self.add_robot(f"Robot {next(self._names)}", model, connection)
+        robot = await self.add_robot(f"Robot {next(self._names)}", model, connection)
+        self._connected.append(await robot.entity_id("connected"))
+        return robot
 
     async def twin(self, model: str, connection: Connection) -> Twin:
         """Add a robot to the baseline."""
@@ -124,17 +127,16 @@ class Lab(House):
 
     async def all_connected(self) -> None:
         """Wait until Home Assistant shows every robot as connected."""
+        for entity_id in self._connected:
+            await self.client.wait_for_state(entity_id, "on")
+
+    async def all_recorded(self) -> None:
+        """Wait until the recorder has nothing in its queue."""
 
         async def look() -> bool:
-            await asyncio.sleep(0.2)
-            connected = await self.client.request("GET", "/api/states")
-            return len(self.robots) == sum(
-                state["state"] == "on"
-                for state in connected
-                if state["attributes"].get("device_class") == "connectivity"
-            )
+            return not (await self.client.command("recorder/info"))["backlog"]
 
-        await until(look, "every robot to be connected", 60)
+        await until(look, "the recorder to catch up", 60)
 
 
 def _install(folder: Path) -> None:

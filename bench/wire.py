@@ -30,9 +30,10 @@ def hiwonder_gap_s(size: int) -> float:
 
 
 def arrivals(body: SimulatedRobot, since: float, part: bytes = b"") -> list[float]:
-    """List when each write came that holds these bytes."""
+    """List when these bytes came or, given none, when any did."""
     writes = takewhile(lambda write: write[0] > since, reversed(body.record.writes))
-    return sorted(at for at, data in writes if part in data)
+    # A socket joins frames that come while this process is kept waiting.
+    return sorted(at for at, data in writes for _ in range(data.count(part)))
 
 
 async def arrival(body: SimulatedRobot, since: float, part: bytes = b"") -> float:

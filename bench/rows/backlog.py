@@ -15,7 +15,9 @@ type Sender = Callable[[int], Coroutine[Any, Any, object]]
 
 _BACKLOG = 200
 _STOPS = 20
-_DRAGS = 10
+_DRAGS = 5
+# For the recorder to finish with the calls of the drag before.
+_RECORDER_S = 0.3
 _STOP_MARGIN_S = 0.01
 
 
@@ -77,7 +79,7 @@ async def _overtake(
 
 
 async def slider() -> list[Figure]:
-    """From the last of 200 values, sent all at once, to the wire."""
+    """From the last of 200 values to the wire."""
     async with open_lab() as lab:
         toy, arm = await asyncio.gather(
             lab.pair("miposaur", "ble"), lab.pair("learm", "serial")
@@ -100,25 +102,33 @@ async def slider() -> list[Figure]:
 
         return [
             at_worst(
-                f"Last of {_BACKLOG} {what} to wire, {link}",
-                *await _drag(*pair, send, frame),
+                f"Last of {_BACKLOG} {what} to wire, {manner}, {link}",
+                *await _drag(*pair, send, frame, apart_s),
                 2 * gap_s,
             )
             for what, link, pair, send, frame, gap_s in (
                 ("colours", "BLE", toy, colour, colour_frame, wire.WOWWEE_GAP_S),
                 ("angles", "serial", arm, turn, turn_frame, wire.hiwonder_gap_s(10)),
             )
+            for manner, apart_s in (("dragged in 1 s", 0.005), ("sent at once", 0))
         ]
 
 
 async def _drag(
-    robot: Robot, twin: Twin, send: Sender, frame: Callable[[int], bytes]
+    robot: Robot,
+    twin: Twin,
+    send: Sender,
+    frame: Callable[[int], bytes],
+    apart_s: float,
 ) -> tuple[list[float], list[float]]:
     async def timed(who: Robot | Twin, send: Sender) -> float:
+        await asyncio.sleep(_RECORDER_S)
         await wire.idle(robot.body, twin.body)
         async with asyncio.TaskGroup() as group:
             for number in range(1, _BACKLOG):
                 group.create_task(send(number))
+                if apart_s:
+                    await asyncio.sleep(apart_s)
             # They leave in this turn of the loop, and so ahead of the last.
             await asyncio.sleep(0)
             start = monotonic()

@@ -83,6 +83,7 @@ async def _reconnect(lab: Lab) -> None:
         body.drop()
     await until(lambda: all(body.host for body in bodies), "every link to be back")
     await lab.all_connected()
+    await lab.all_recorded()
 
 
 async def _reload(lab: Lab) -> None:
@@ -93,6 +94,7 @@ async def _reload(lab: Lab) -> None:
         )
     )
     await lab.all_connected()
+    await lab.all_recorded()
 
 
 async def _reopen(twins: list[Twin]) -> None:

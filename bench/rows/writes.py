@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Iterable
 
 from simulator.robot import SimulatedRobot
+from simulator.robots.v2p2 import V2p2
 from simulator.robots.wowwee import Miposaur
 from simulator.robots.yahboom import YahboomArduino
 
@@ -23,6 +24,9 @@ async def writes() -> list[Figure]:
     async with open_lab() as lab:
         pairs = await asyncio.gather(*(lab.pair(*family) for family in FAMILIES))
         bodies = [each.body for pair in pairs for each in pair]
+        for body in bodies:
+            if isinstance(body, V2p2):
+                body.jitter = False
         await asyncio.sleep(SETTLE_S)
         steady = await _watch(lab, bodies, 1, changing=False)
         async with jittering(bodies):
