@@ -164,4 +164,4 @@ class StopButton(RobotEntity, ButtonEntity):
 
     @override
     async def async_press(self) -> None:
-        await self.coordinator.async_stop_robot()
+        await self.coordinator.async_stop_robot(self._context)

@@ -74,6 +74,19 @@ def _unique_id(data: Mapping[str, Any]) -> str:
     return where
 
 
+def _options_kept(entry: ConfigEntry, model: Model) -> dict[str, Any]:
+    """Return the options, less those that are true only of the model that it was."""
+    options, before = dict(entry.options), MODELS[entry.data[CONF_MODEL]]
+    if before.manufacturer != model.manufacturer:
+        options.pop("animations", None)
+    if before is not model:
+        options.pop("channels", None)
+        if servos := options.pop("servos", None):
+            named = {servo: row for servo, row in servos.items() if "name" in row}
+            options["servos"] = {s: {"name": row["name"]} for s, row in named.items()}
+    return options
+
+
 class RobotConfigFlow(ConfigFlow, domain=DOMAIN):
     """Nothing is written to a device until its owner has submitted a form."""
 
@@ -326,7 +339,10 @@ class RobotConfigFlow(ConfigFlow, domain=DOMAIN):
     def _async_finish(self) -> ConfigFlowResult:
         if self._entry is not None:
             return self.async_update_reload_and_abort(
-                self._entry, unique_id=self.unique_id, data=self._data
+                self._entry,
+                unique_id=self.unique_id,
+                data=self._data,
+                options=_options_kept(self._entry, MODELS[self._data[CONF_MODEL]]),
             )
         return self.async_create_entry(
             title=MODELS[self._data[CONF_MODEL]].name, data=self._data

@@ -10,11 +10,13 @@ from typing import Any, override
 from homeassistant.components import bluetooth
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_ADDRESS, CONF_MODEL
-from homeassistant.core import HassJob, HomeAssistant, callback
+from homeassistant.core import Context, Event, HassJob, HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers.event import async_track_device_registry_updated_event
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 from homeassistant.util import dt as dt_util
 
+from .callers import Callers
 from .const import CONF_CONNECTION, DOMAIN
 from .errors import translated, translating
 from .memory import Memory
@@ -24,6 +26,7 @@ from .robotkit.capabilities import Deed, Response
 from .robotkit.connection import Connection, Status
 from .robotkit.errors import RobotError
 from .robotkit.links import LinkKind
+from .robotkit.motion import Movement
 from .robotkit.robots import MODELS
 from .robotkit.settings import Settings
 
@@ -73,6 +76,7 @@ class RobotCoordinator(DataUpdateCoordinator[None]):
         if self._kind is LinkKind.BLE:
             self.robot.can.readings.add("signal_strength")
         self._memory = memory
+        self._callers = Callers(self.robot)
         self._closed = False
         self._answers_as: str | None = None
         self._outages = deque([-math.inf] * _LOGGED_OUTAGES, _LOGGED_OUTAGES)
@@ -92,6 +96,13 @@ class RobotCoordinator(DataUpdateCoordinator[None]):
         return self._memory.released
 
     @property
+    def _left_alone(self) -> bool:
+        device = dr.async_get(self.hass).async_get(self.device_id)
+        return self.released or (
+            device is not None and device.disabled_by is dr.DeviceEntryDisabler.USER
+        )
+
+    @property
     def robot_name(self) -> str:
         """The name that the owner gave the robot."""
         device = dr.async_get(self.hass).async_get(self.device_id)
@@ -106,6 +117,11 @@ class RobotCoordinator(DataUpdateCoordinator[None]):
         on_unload(partial(async_clear_issues, hass, entry))
         on_unload(robot.changes.listen("memory", self._memory.async_save_soon))
         on_unload(robot.state.listen("answers_as", self._async_update_issues))
+        on_unload(
+            async_track_device_registry_updated_event(
+                hass, self.device_id, self._async_device_updated
+            )
+        )
         for key in _DEVICE_FACTS:
             on_unload(robot.state.listen(key, self._async_update_device))
         if self._kind is LinkKind.BLE:
@@ -122,7 +138,7 @@ class RobotCoordinator(DataUpdateCoordinator[None]):
         self._closed = True
         await self.connection.close()
         await self._memory.async_save(
-            at_rest=not (self.robot.in_doubt or self.released)
+            at_rest=not (self.robot.in_doubt or self._left_alone)
         )
 
     async def async_set_released(self, released: bool) -> None:
@@ -132,8 +148,8 @@ class RobotCoordinator(DataUpdateCoordinator[None]):
         await self.async_follow_switch()
 
     async def async_follow_switch(self) -> None:
-        """Open or close the connection, as its switch says."""
-        if self.released:
+        """Open or close the connection, as its switch and its device say."""
+        if self._left_alone:
             try:
                 await self.connection.close()
             finally:
@@ -155,8 +171,19 @@ class RobotCoordinator(DataUpdateCoordinator[None]):
         except RobotError as error:
             raise translated(error, self.robot_name) from error
 
-    async def async_stop_robot(self) -> None:
+    async def async_move(
+        self, movement: Movement, context: Context, *, wait: bool
+    ) -> Response | None:
+        """Carry out a movement for a caller that has not been stopped."""
+        try:
+            self._callers.admit(movement, context)
+        except RobotError as error:
+            raise translated(error, self.robot_name) from error
+        return await self.async_perform(movement, wait=wait)
+
+    async def async_stop_robot(self, context: Context | None) -> None:
         """End all of the robot's motion."""
+        self._callers.note_stop(context)
         with translating(self.robot_name):
             await self.connection.stop()
 
@@ -187,6 +214,12 @@ class RobotCoordinator(DataUpdateCoordinator[None]):
             new_connections={(dr.CONNECTION_BLUETOOTH, address)} if address else set(),
         )
         return device.id
+
+    async def _async_device_updated(
+        self, event: Event[dr.EventDeviceRegistryUpdatedData]
+    ) -> None:
+        if event.data["action"] == "update" and "disabled_by" in event.data["changes"]:
+            await self.async_follow_switch()
 
     @callback
     def _async_update_device(self) -> None:

@@ -13,6 +13,7 @@ from homeassistant.helpers import config_validation as cv
 
 from .robotkit.capabilities import Rgb
 from .robotkit.errors import BadInputError, check_range
+from .robotkit.names import plain
 from .robotkit.numbers import as_float
 
 type Reader[T] = Callable[[str, object], T]
@@ -62,12 +63,14 @@ def whole(low: int, high: int) -> Reader[int]:
 
 def one_of(options: Iterable[str]) -> Reader[str]:
     """Return a reader of named values."""
-    allowed = [str(option) for option in options]
+    allowed = {plain(option): str(option) for option in options}
 
     def read(field: str, value: object) -> str:
-        if value not in allowed:
-            raise BadInputError("not_one_of", field=field, value=value, allowed=allowed)
-        return str(value)
+        if (found := allowed.get(plain(name(field, value)))) is None:
+            raise BadInputError(
+                "not_one_of", field=field, value=value, allowed=[*allowed.values()]
+            )
+        return found
 
     return read
 

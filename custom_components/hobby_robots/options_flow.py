@@ -168,6 +168,7 @@ class RobotOptionsFlow(OptionsFlowWithReload):
         rows = [
             {"number": int(n), "name": name}
             for n, name in robot.settings.animations.items()
+            if int(n) in robot.can.animations.numbers
         ]
 
         def read(entered: Options) -> Options:
@@ -193,7 +194,9 @@ class RobotOptionsFlow(OptionsFlowWithReload):
         now = {
             "channels": ", ".join(map(str, robot.settings.channels or ())),
             "servos": [
-                {"servo": int(n), **row} for n, row in robot.settings.servos.items()
+                {"servo": int(n), **row}
+                for n, row in robot.settings.servos.items()
+                if int(n) in board.ids
             ],
         }
 

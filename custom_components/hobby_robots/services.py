@@ -7,7 +7,13 @@ from typing import Any
 
 import voluptuous as vol
 
-from homeassistant.core import HomeAssistant, ServiceCall, ServiceResponse, callback
+from homeassistant.core import (
+    Context,
+    HomeAssistant,
+    ServiceCall,
+    ServiceResponse,
+    callback,
+)
 from homeassistant.exceptions import HomeAssistantError, Unauthorized
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.service import async_register_admin_service
@@ -23,6 +29,8 @@ from .robotkit.errors import BadInputError, RobotError
 from .robotkit.motion import Movement
 from .robotkit.routines.together import StartingLine
 from .targets import async_all_robots, async_check_control, async_targeted
+
+_LACKING = ("unknown_animation", "unknown_joint", "unknown_routine", "unknown_sound")
 
 
 @callback
@@ -52,7 +60,7 @@ async def _async_act(call: ServiceCall) -> ServiceResponse:
     with translating():
         values = action.read(call.data)
         robots = _async_able_robots(call)
-    await async_check_control(hass, call.context, robots)
+    await async_check_control(hass, call.context, list(robots))
     for name, field in action.fields.items():
         if field.load is not None:
             with translating():
@@ -61,58 +69,40 @@ async def _async_act(call: ServiceCall) -> ServiceResponse:
                 )
                 # A robot may have been reloaded meanwhile.
                 allowed = {robot.device_id for robot in robots}
-                robots = [r for r in _async_able_robots(call) if r.device_id in allowed]
+                robots = {
+                    robot: named
+                    for robot, named in _async_able_robots(call).items()
+                    if robot.device_id in allowed
+                }
     wait, confirmed = values.pop("wait", True), values.pop("confirm", False)
-    # Every robot's limits are checked before any of them is sent a byte.
-    deeds: dict[RobotCoordinator, Deed] = {}
-    for robot in robots:
-        with translating(robot.robot_name):
-            deeds[robot] = deed = robot.robot.can.actions[call.service](**values)
-            if isinstance(deed, Risky):
-                await _async_check_admin(call)
-                if not confirmed:
-                    raise BadInputError("goes_limp")
+    deeds = _async_plan(call.service, values, robots)
+    for robot, deed in deeds.items():
+        if isinstance(deed, Risky):
+            await _async_check_admin(call)
+            if not confirmed:
+                raise translated(BadInputError("goes_limp"), robot.robot_name)
     line = None
     if action.together and len(deeds) > 1:
         line = StartingLine(robot.robot for robot in deeds)
     results = await _async_on_all(
         {
-            robot: partial(_async_perform, robot, deed, line, wait=wait)
+            robot: partial(_async_perform, robot, deed, line, call.context, wait=wait)
             for robot, deed in deeds.items()
         }
     )
     return results if call.return_response else None
 
 
-async def _async_check_admin(call: ServiceCall) -> None:
-    if (user_id := call.context.user_id) is not None:
-        user = await call.hass.auth.async_get_user(user_id)
-        if user is None or not user.is_admin:
-            raise Unauthorized(context=call.context)
-
-
-async def _async_perform(
-    robot: RobotCoordinator, deed: Deed, line: StartingLine | None, *, wait: bool
-) -> Response | None:
-    if isinstance(deed, Offline):
-        return await deed()
-    if line is None or not isinstance(deed, Movement):
-        return await robot.async_perform(deed, wait=wait)
-    try:
-        return await robot.async_perform(line.hold(robot.robot, deed), wait=wait)
-    finally:
-        line.excuse(robot.robot)
-
-
 @callback
-def _async_able_robots(call: ServiceCall) -> list[RobotCoordinator]:
+def _async_able_robots(call: ServiceCall) -> dict[RobotCoordinator, bool]:
+    """Return the robots that have the action, and whether each was named directly."""
     robots, strangers = async_targeted(call)
     if strangers:
         raise BadInputError("not_a_robot", value=strangers)
-    able = []
+    able = {}
     for robot, named in robots.items():
         if call.service in robot.robot.can.actions:
-            able.append(robot)
+            able[robot] = named
         elif named:
             raise BadInputError(
                 "not_supported",
@@ -123,6 +113,60 @@ def _async_able_robots(call: ServiceCall) -> list[RobotCoordinator]:
     return able
 
 
+@callback
+def _async_plan(
+    action: str, values: Mapping[str, Any], robots: Mapping[RobotCoordinator, bool]
+) -> dict[RobotCoordinator, Deed]:
+    """Check every robot's limits before any of them is sent a byte.
+
+    An area or a label passes over a robot that is off, or lacks what was asked for,
+    unless that leaves none.
+    """
+    deeds: dict[RobotCoordinator, Deed] = {}
+    lacking = None
+    for robot, named in robots.items():
+        try:
+            deeds[robot] = robot.robot.can.actions[action](**values)
+        except RobotError as error:
+            lacking = translated(error, robot.robot_name)
+            if named or error.key not in _LACKING:
+                raise lacking from error
+    if lacking is not None and not deeds:
+        raise lacking
+    return {
+        robot: deed
+        for robot, deed in deeds.items()
+        if robots[robot] or robot.available or isinstance(deed, Offline)
+    } or deeds
+
+
+async def _async_check_admin(call: ServiceCall) -> None:
+    if (user_id := call.context.user_id) is not None:
+        user = await call.hass.auth.async_get_user(user_id)
+        if user is None or not user.is_admin:
+            raise Unauthorized(context=call.context)
+
+
+async def _async_perform(
+    robot: RobotCoordinator,
+    deed: Deed,
+    line: StartingLine | None,
+    context: Context,
+    *,
+    wait: bool,
+) -> Response | None:
+    if isinstance(deed, Offline):
+        return await deed()
+    if not isinstance(deed, Movement):
+        return await robot.async_perform(deed, wait=wait)
+    if line is None:
+        return await robot.async_move(deed, context, wait=wait)
+    try:
+        return await robot.async_move(line.hold(robot.robot, deed), context, wait=wait)
+    finally:
+        line.excuse(robot.robot)
+
+
 async def _async_stop(call: ServiceCall) -> None:
     """Stop robots for any user, and before finding fault with the target."""
     robots, strangers = dict.fromkeys(async_all_robots(call.hass), False), list[str]()
@@ -130,9 +174,9 @@ async def _async_stop(call: ServiceCall) -> None:
         robots, strangers = async_targeted(call)
     await _async_on_all(
         {
-            robot: robot.async_stop_robot
+            robot: partial(robot.async_stop_robot, call.context)
             for robot, named in robots.items()
-            if named or robot.available
+            if named or robot.available or robot.connection.may_be_running
         }
     )
     if strangers:

@@ -40,7 +40,7 @@ FORWARD = {"direction": "forward"}
             {"direction": "up"},
             "up. It must be one of: forward, backward",
         ),
-        ("miposaur", "drive", {"direction": ["forward"]}, "must be one of"),
+        ("miposaur", "drive", {"direction": ["forward"]}, "must be a name"),
         ("miposaur", "drive", {}, "direction is required"),
         (
             "miposaur",
@@ -88,9 +88,14 @@ FORWARD = {"direction": "forward"}
             {"servo": 2, "angle": "wide"},
             "angle must be a number, not wide",
         ),
-        ("learm", "move_servo", {"servo": 2}, "either angle or position"),
-        ("learm", "move_servo", {"servo": 2, "angle": 9, "position": 600}, "not both"),
-        ("learm", "move_servos", {}, "either angles or positions"),
+        ("learm", "move_servo", {"servo": 2}, "one of angle and position"),
+        (
+            "learm",
+            "move_servo",
+            {"servo": 2, "angle": 9, "position": 600},
+            "one of angle and position",
+        ),
+        ("learm", "move_servos", {}, "one of angles and positions"),
         ("learm", "move_servos", {"angles": [90]}, "must be a map"),
         (
             "learm",

@@ -214,3 +214,65 @@ async def test_dangerous_actions_need_an_administrator_who_confirms(
     await bot.call(action, context=admin, confirm=True, **fields)
 
     assert bot.sim.record.hazards
+
+
+async def test_a_broad_target_passes_over_robots_that_are_off_or_lack_it(hass, robots):
+    rex, wobbly, _ = robots
+    await call(hass, "play_sound", sound="roar", entity_id="all")
+    assert bytes.fromhex("064500") in rex.sent()
+    with pytest.raises(ServiceValidationError, match="has no sound moo"):
+        await call(hass, "play_sound", sound="moo", entity_id="all")
+
+    rex.sim.power_off()
+    await asyncio.sleep(1)
+    await call(hass, "drive", **DRIVE | {"direction": "Spin left"}, entity_id="all")
+    assert wobbly.sim.moving
+    with pytest.raises(HomeAssistantError, match="Rex is not connected"):
+        await call(hass, "play_sound", sound="roar", entity_id="all")
+
+
+async def test_a_disabled_device_is_stopped_and_let_go(hass, house):
+    bot = await house.add("yahboom_arduino")
+    registry = dr.async_get(hass)
+    await bot.call("drive", **DRIVE)
+
+    registry.async_update_device(bot.device_id, disabled_by=dr.DeviceEntryDisabler.USER)
+    await asyncio.sleep(1)
+    assert (bot.sim.moving, bot.sim.host) == (False, None)
+    await hass.config_entries.async_reload(bot.entry.entry_id)
+    await asyncio.sleep(10)
+    with pytest.raises(HomeAssistantError, match="enable its device"):
+        await bot.call("drive", **DRIVE)
+
+    registry.async_update_device(bot.device_id, disabled_by=None)
+    await asyncio.sleep(10)
+    await bot.call("drive", **DRIVE)
+    assert bot.sim.moving
+
+
+@pytest.mark.parametrize("model", ["yahboom_arduino", "v2p2"])
+@pytest.mark.parametrize("comes_back", [True, False])
+async def test_stop_all_tells_of_a_robot_that_was_lost_in_motion(
+    hass, house, model, comes_back
+):
+    car, toy = await house.add(model, name="Car"), await house.add("miposaur")
+    await asyncio.sleep(2)
+    await call(hass, "drive", **DRIVE, entity_id="all")
+    house.scanner.out_of_range.add(car.address)
+    car.sim.drop()
+    await car.until_disconnected()
+
+    with pytest.raises(
+        HomeAssistantError, match="Car was moving when its link was lost"
+    ):
+        await call(hass, "stop")
+    await asyncio.sleep(0.5)
+    assert (car.sim.moving, toy.sim.moving) == (True, False)
+
+    if comes_back:
+        house.scanner.out_of_range.clear()
+        await car.until_connected()
+        assert not car.sim.moving
+    car.sim.power_off()
+    await asyncio.sleep(1 if comes_back else 300)
+    await call(hass, "stop")

@@ -316,3 +316,29 @@ async def test_unloading_during_a_reconfigure_leaves_no_connection(hass, house):
     await asyncio.sleep(60)
 
     assert house.slots_in_use == 0
+
+
+@pytest.mark.parametrize(
+    ("before", "options", "kept"),
+    [
+        (
+            "learm",
+            {
+                "animations": {"8": "Wave"},
+                "channels": [1, 2],
+                "servos": {"1": {"name": "Claw", "low": 1600}, "2": {"span": 270}},
+            },
+            {"animations": {"8": "Wave"}, "servos": {"1": {"name": "Claw"}}},
+        ),
+        ("miposaur", {"animations": {"3": "Roar"}, "idle_time": 9}, {"idle_time": 9}),
+    ],
+)
+async def test_another_model_drops_the_options_that_were_the_old_ones(
+    hass, house, before, options, kept
+):
+    bot = await house.add(before, options=options)
+    other = await house.place("xarm")
+    form = await reconfigure(hass, bot, "ble")
+    await submit(hass, form, model="xarm", address=other.address)
+    await asyncio.sleep(5)
+    assert bot.entry.options == kept

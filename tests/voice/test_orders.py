@@ -116,10 +116,10 @@ async def test_what_cannot_be_done_moves_nothing(assist):
                 "Rex cannot measure that move. Say for how many seconds instead."
             ),
             "drive Rex forward 20 cm for 2 seconds": (
-                "Give either duration or distance, but not both."
+                "Give exactly one of duration and distance."
             ),
             "turn Rex left 20 degrees for 2 seconds": (
-                "Give either duration or angle, but not both."
+                "Give exactly one of duration and angle."
             ),
             "drive Arm forward": "Arm cannot drive or turn.",
             "open the gripper of Rex": "Rex has no gripper.",

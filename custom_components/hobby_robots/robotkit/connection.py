@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Callable
 from enum import StrEnum
 import logging
+import math
 
 from .clock import cancelled_here, forever, happens, now, uninterrupted
 from .errors import LinkError, NoAnswerError, RobotError
@@ -18,6 +19,8 @@ _RESTING_CHECK_S = 5.0
 _REFUSAL_S = 0.25
 _SILENT_BRIDGE_S = 10.0
 _DEMAND_TIMEOUT_S = 30.0
+# After this long, a robot that was lost in motion has been switched off or picked up.
+_RUNAWAY_S = 300.0
 # Longer than Yahboom's slowest stop, and within Home Assistant's 20 s for shutdown.
 _LEAVE_TIMEOUT_S = 15.0
 
@@ -71,6 +74,11 @@ class Connection:
             and not (self._robot.busy or self._demands or self._first_poll)
         )
 
+    @property
+    def may_be_running(self) -> bool:
+        """Whether the robot was lost a short while ago, with its wheels turning."""
+        return now() - self._robot.ran_away_at < _RUNAWAY_S
+
     async def open(self) -> None:
         """Start to look for the robot."""
         async with self._switching:
@@ -98,6 +106,8 @@ class Connection:
             await self._robot.stop()
             return
         self._robot.withdraw()
+        if self.may_be_running:
+            raise RobotError("out_of_reach")
         # A resting robot was stopped before its link was released.
         if self.status is not Status.RESTING:
             raise self._reason()
@@ -277,7 +287,7 @@ class Connection:
             await happens(self._interrupted, _REFUSAL_S)
         if self._loss is not None:
             raise self._loss
-        self._robot.in_doubt = False
+        self._robot.in_doubt, self._robot.ran_away_at = False, -math.inf
 
     async def _until_idle_or_lost(self, connected_at: float) -> None:
         robot, idle_s = self._robot, self._robot.settings.idle_time

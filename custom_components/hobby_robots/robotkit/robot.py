@@ -53,6 +53,8 @@ class Robot(ABC):
     poll_s: float | None = None
     # Unanswered polls in a row that mean it has gone; None if silence means nothing.
     misses_allowed: int | None = 3
+    # Whether it drives on when its link is lost.
+    runs_away = False
 
     def __init__(
         self, model: Model, settings: Settings, memory: dict[str, Any], decoder: Decoder
@@ -74,6 +76,7 @@ class Robot(ABC):
         self.in_doubt = True
         self.active_at = -math.inf
         self.heard_at = -math.inf
+        self.ran_away_at = -math.inf
         self.gate: Callable[[], Awaitable[None]] = _no_gate
         self.local_time: Callable[[], datetime] = lambda: datetime.now().astimezone()
         self.on_lost: Callable[[RobotError], None] = lambda _: None
@@ -173,6 +176,8 @@ class Robot(ABC):
         """Note that the robot has gone, or can no longer be trusted to listen."""
         if self._session is not None:
             self.in_doubt |= self.left_unsettled()
+            if self.runs_away and self.body.moving:
+                self.ran_away_at = now()
             self.detach(error)
             self.on_lost(error)
 

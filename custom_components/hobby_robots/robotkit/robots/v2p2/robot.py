@@ -39,6 +39,7 @@ class V2p2(Robot):
     """Stopping, readings, servos and tones."""
 
     poll_s = 0.5
+    runs_away = True
 
     def __init__(
         self, model: Model, settings: Settings, memory: dict[str, Any]

@@ -39,6 +39,8 @@ def _stop_frame(gap_s: float = GAP_S) -> Command:
 class Yahboom(Robot):
     """Stopping, reports, and the lamp, horn and fan."""
 
+    runs_away = True
+
     def __init__(
         self,
         firmware: Firmware,
