@@ -13,6 +13,8 @@ from simulator.robots.v2p2 import V2p2
 from simulator.robots.wowwee import Miposaur
 from simulator.robots.yahboom import YahboomArduino
 
+from .lab import Lab
+
 FAMILIES: tuple[tuple[str, Connection], ...] = (
     ("miposaur", "ble"),
     ("yahboom_arduino", "ble"),
@@ -26,6 +28,14 @@ _STIR_EVERY_S = 0.25
 def mixed(size: int) -> list[tuple[str, Connection]]:
     """List the models and links of a fleet."""
     return list(islice(cycle(FAMILIES), size))
+
+
+async def fill(lab: Lab, size: int) -> None:
+    """Add robots, and restart so that their set-up leaves no mark on the gauges."""
+    await asyncio.gather(*(lab.robot(*kind) for kind in mixed(size)))
+    await lab.home_assistant.stop()
+    await lab.home_assistant.start()
+    await lab.all_connected()
 
 
 def _stir(body: SimulatedRobot, chance: Random) -> None:

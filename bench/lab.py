@@ -14,7 +14,6 @@ from demo.client import Client, Json
 from demo.configuration import link_checkout
 from demo.house import PROXY_SLOTS, Connection, House, Robot
 from demo.process import HomeAssistantProcess
-from demo.waiting import until
 from simulator import ble
 from simulator.esphome_api import ApiClient
 from simulator.proxy import BluetoothProxy
@@ -129,14 +128,6 @@ class Lab(House):
         """Wait until Home Assistant shows every robot as connected."""
         for entity_id in self._connected:
             await self.client.wait_for_state(entity_id, "on")
-
-    async def all_recorded(self) -> None:
-        """Wait until the recorder has nothing in its queue."""
-
-        async def look() -> bool:
-            return not (await self.client.command("recorder/info"))["backlog"]
-
-        await until(look, "the recorder to catch up", 60)
 
 
 def _install(folder: Path) -> None:

@@ -5,6 +5,7 @@ from collections import defaultdict
 import gc
 import mmap
 from pathlib import Path
+import sys
 import time
 from typing import Any
 
@@ -38,7 +39,7 @@ def async_setup_gauges(hass: HomeAssistant) -> None:
 async def _vitals(call: ServiceCall) -> dict[str, Any]:
     """Count what is held, once the garbage has gone."""
     gc.collect()
-    counts = {"objects": len(gc.get_objects()), "tasks": len(asyncio.all_tasks())}
+    counts = {"blocks": sys.getallocatedblocks(), "tasks": len(asyncio.all_tasks())}
     return counts | await call.hass.async_add_executor_job(_ask_linux)
 
 

@@ -10,7 +10,7 @@ from typing import Any
 from demo.client import Json
 
 from ..figure import Figure, at_worst, ms
-from ..fleet import jittering, mixed
+from ..fleet import fill, jittering
 from ..lab import SETTLE_S, Lab, open_lab
 
 _FEW, _MANY = 5, 50
@@ -27,7 +27,7 @@ async def fleet() -> list[Figure]:
     """CPU, memory and the event loop with 0, 5 and 50 robots, side by side."""
     async with AsyncExitStack() as stack:
         labs = [await stack.enter_async_context(open_lab()) for _ in range(3)]
-        await asyncio.gather(*map(_fill, labs, (0, _FEW, _MANY), strict=True))
+        await asyncio.gather(*map(fill, labs, (0, _FEW, _MANY), strict=True))
         bodies = (robot.body for lab in labs for robot in lab.robots.values())
         async with jittering(bodies):
             await asyncio.sleep(5 * SETTLE_S)
@@ -55,14 +55,6 @@ async def fleet() -> list[Figure]:
             met=max(few, many) <= _LONGEST_HOLD_S,
         ),
     ]
-
-
-async def _fill(lab: Lab, size: int) -> None:
-    """Add robots, and restart so that their set-up leaves no mark on the memory."""
-    await asyncio.gather(*(lab.robot(*kind) for kind in mixed(size)))
-    await lab.home_assistant.stop()
-    await lab.home_assistant.start()
-    await lab.all_connected()
 
 
 async def _read(labs: list[Lab], gauge: str, **fields: object) -> list[Json]:

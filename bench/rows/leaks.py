@@ -8,7 +8,7 @@ from demo.client import Json
 from demo.waiting import until
 
 from ..figure import Figure
-from ..fleet import mixed
+from ..fleet import fill, mixed
 from ..lab import SETTLE_S, Lab, Twin, open_lab
 
 _SIZE = 50
@@ -17,7 +17,7 @@ _RELOADS = 100
 # By key: what it is called, its unit, and the share by which it may grow and be flat.
 _VITALS = {
     "resident_mb": ("Memory", " MB", 0.02),
-    "objects": ("Python objects", "", 0.01),
+    "blocks": ("Python's allocations", "", 0.01),
     "tasks": ("Tasks", "", 0.0),
     "descriptors": ("Descriptors", "", 0.0),
 }
@@ -26,7 +26,9 @@ _VITALS = {
 async def leaks() -> list[Figure]:
     """Growth over 1,000 reconnects and 100 reloads, shared among 50 robots."""
     async with open_lab() as lab, open_lab() as bare_lab:
-        await asyncio.gather(*(lab.robot(*kind) for kind in mixed(_SIZE)))
+        await fill(lab, _SIZE)
+        # The recorder's queue and page cache would grow with all that it is told.
+        await lab.client.call("recorder.disable")
         twins = await asyncio.gather(*(bare_lab.twin(*kind) for kind in mixed(_SIZE)))
         reopen = partial(_reopen, twins)
         ours, bare = await asyncio.gather(
@@ -83,7 +85,6 @@ async def _reconnect(lab: Lab) -> None:
         body.drop()
     await until(lambda: all(body.host for body in bodies), "every link to be back")
     await lab.all_connected()
-    await lab.all_recorded()
 
 
 async def _reload(lab: Lab) -> None:
@@ -94,7 +95,6 @@ async def _reload(lab: Lab) -> None:
         )
     )
     await lab.all_connected()
-    await lab.all_recorded()
 
 
 async def _reopen(twins: list[Twin]) -> None:
