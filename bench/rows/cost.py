@@ -41,7 +41,7 @@ async def fleet() -> list[Figure]:
     per_s = sum(map(len, work[-1]["writes"].values())) / _WINDOW_S
     return [
         *_added(
-            f"CPU (they change {per_s:.0f} states a second)",
+            f"CPU, at {per_s:.0f} state writes a second,",
             cpu,
             "%",
             _MOST_CPU_PERCENT,

@@ -203,6 +203,16 @@ async def test_robots_start_together(house):
     assert first == pytest.approx(second, abs=0.05, rel=0)
 
 
+async def test_robots_wait_for_one_that_is_pausing_after_a_frame(house):
+    bots = [await house.add("learm"), await house.add("learm")]
+    await call_all(bots, "save_routine", name="Nod", frames=NOD)
+    await asyncio.sleep(1)
+    await bots[0].call("set_animation_speed", speed=50)
+    await call_all(bots, "play_routine", routine="Nod")
+    first, second = (moves(bot)[0][0] for bot in bots)
+    assert first == pytest.approx(second, abs=0.002, rel=0)
+
+
 async def test_a_robot_that_is_off_holds_up_no_other(house):
     bots = [await house.add("learm"), await house.add("learm", powered=False)]
     await call_all(bots, "save_routine", name="Nod", frames=NOD)
