@@ -135,3 +135,15 @@ async def test_odometer_and_lean(mip):
 
     asked_for(mip, "erases its odometer")
     assert float(mip.state("sensor", "odometer")) == mip.sim.odometer_cm == 0
+
+
+async def test_game_is_ended_on_a_new_link_even_if_nothing_is_answered(house):
+    bot = await house.add("mip")
+    await bot.use("select", "mode", "select_option", option="roam")
+    assert bot.sim.moving
+    bot.clear()
+    bot.sim.mute = True
+    bot.sim.drop()
+    await house.clock.until(bot.sent)
+    assert await house.clock.until(lambda: not bot.sim.moving) < 0.1
+    assert bot.sent()[:2] == [b"\x77", b"\x76\x01"]

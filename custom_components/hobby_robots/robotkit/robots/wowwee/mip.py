@@ -131,6 +131,13 @@ class Mip(WowWee):
             )
 
     @override
+    async def halt(self) -> None:
+        await super().halt()
+        # A toy that has played our game is a MiP, even while its replies go astray.
+        if not self.identified and self.memory.get("has_played"):
+            await self._leave_game()
+
+    @override
     async def after_stop(self) -> None:
         if self._playing_game or self.state["mode"] not in _IDLE_MODES:
             await self._leave_game()
@@ -162,6 +169,8 @@ class Mip(WowWee):
 
     def _game_frame(self, mode: str) -> bytes:
         self._playing_game = mode != "app"
+        if self._playing_game:
+            self.remember("has_played", True)
         self.state.update_soon({"mode": mode})
         return frame(OwnOp.SET_GAME, code_of(own.GAMES, mode))
 
