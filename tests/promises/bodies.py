@@ -50,6 +50,10 @@ class Body:
     def allowance(self, activity, *, replies_lost):
         raise NotImplementedError
 
+    def prescribes(self, hazard):
+        """Tell whether the reference's own way to recover is what causes a hazard."""
+        return False
+
     def driving(self, direction):
         """Return the activity that a drive in this direction is."""
         if direction.startswith("spin"):
@@ -108,6 +112,13 @@ class Yahboom(Body):
             return Allowance(0.2, 0.6)
         # Pacing: the wait after a colour, the longest that a moving car may be sent.
         return Allowance(0.2, 0.1)
+
+    def prescribes(self, hazard):
+        # Hazards: the full stop's MODE10 comes 150 ms after its stop frame, so the two
+        # meet in an Arduino that is still busy with an earlier MODE10 for 1000 ms
+        # (Pacing). That one has braked, and this "gives manual mode".
+        joined = "'$0,0,0,0,0,0,0,0,0#$4WD,MODE10#'"
+        return hazard.endswith(joined) and self.sim.wheels == (0, 0)
 
     def driving(self, direction):
         if self.sim.model == "yahboom_tank" and direction in ("left", "right"):

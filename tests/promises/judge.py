@@ -11,6 +11,7 @@ import math
 from homeassistant.exceptions import HomeAssistantError
 
 _LOOK_EVERY_S = 0.05
+_WHEELS = {"ahead", "back", "spin"}
 # From docs/safety.md, since no robot's reference speaks of the link's own faults: a
 # write that hangs is noticed in 3 s, and a robot is tried at least every minute, by an
 # attempt that can take 20 s.
@@ -141,6 +142,8 @@ class Judge:
         return self._body.allowance(activity, replies_lost=lost)
 
     def _hazard(self, words):
+        if self._body.prescribes(words) and self._link_excuses():
+            return
         since = self._now - self._allowance("hazard").lag_s
         if not any(
             words.startswith(each.hazards)
@@ -163,7 +166,11 @@ class Judge:
             self.breach(f"{activity} begins {when}")
 
     def _covers(self, permit, activity):
-        if activity not in permit.activities:
+        alike = {activity}
+        if activity in _WHEELS and self._now < self._replies_lost_until:
+            # A new course may wait on lost replies, and the old one go on in its place.
+            alike = _WHEELS
+        if alike.isdisjoint(permit.activities):
             return False
         allowance = self._allowance(activity)
         end = min(permit.ends, permit.stopped)
