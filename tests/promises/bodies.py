@@ -157,6 +157,13 @@ class Hiwonder(Body):
         return found | ({("animation", sim.run.group)} if sim.run else set())
 
     def begun(self, before, now):
+        # Behaviour: a cut frame swallows what follows, "a stop included". Its own
+        # rest is the one safe thing to send, and docs/safety.md excepts that move.
+        writes = self.sim.record.writes
+        if len(writes) > 1 and not writes[-1][1].startswith(b"UU"):
+            (cut_at, cut), (rest_at, _) = writes[-2], writes[-1]
+            if len(cut) == 20 and cut_at < rest_at:
+                return set()
         # A group's frames are the board's own doing, which only its deadline limits.
         if any(activity == "animation" for activity, _ in before):
             return {each for each in now - before if each[0] == "animation"}

@@ -16,6 +16,7 @@ from ...motion import Stride
 from ...outbox import Command
 from ...settings import BATTERY_PACKS, Settings, percent_between
 from . import protocol
+from .chunks import ChunkedBoard
 from .protocol import Cmd, frame
 from .robot import REPLY_S, SERVOS_A_HID_FRAME, STALE_REPORT_S, Hiwonder
 from .servos import BUS
@@ -26,7 +27,7 @@ def _about_servos(cmd: Cmd, ids: Iterable[int]) -> Iterator[bytes]:
         yield protocol.about_servos(cmd, some)
 
 
-class StockBoard(Hiwonder):
+class StockBoard(ChunkedBoard):
     """A board that reports its voltage and its groups, at least on a cable."""
 
     poll_s = 5.0
