@@ -10,11 +10,16 @@ import pytest
 
 # Imported first, or the test plugin's own folder of that name would be found.
 import custom_components  # noqa: F401
+from homeassistant.util import executor
 from tests.harness.clock import Clock
 
 # Home Assistant swaps bleak's client classes before it imports an integration. Test
 # modules import ours earlier, and it must not keep the classes that reach real BlueZ.
 install_multiple_bleak_catcher()
+
+# Home Assistant interrupts a worker thread that takes a second to end. On a busy
+# machine a garbage collection can take that long, and the thread then looks leaked.
+executor.EXECUTOR_SHUTDOWN_TIMEOUT = 300
 
 
 @pytest.fixture(autouse=True)
