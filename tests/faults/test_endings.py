@@ -206,13 +206,15 @@ async def test_a_crash_during_a_mode(hass_storage, house, rig, mode):
     await stays_still(bot)
 
 
-@pytest.mark.parametrize("how", ["idle", "driving", "in a mode", "off", "going"])
+@pytest.mark.parametrize("how", ["idle", "driving", "after a mode", "off", "going"])
 async def test_a_clean_reload_spares_yahboom_the_full_stop(house, how):
     bot = await add(house, "yahboom_arduino-ble")
     assert heard(bot) == YAHBOOM_FULL_STOP
     await asyncio.sleep(10)
-    if how == "in a mode":
+    if how == "after a mode":
         await bot.use("select", "mode", "select_option", option="line_tracking")
+        await bot.call("stop")
+        await asyncio.sleep(15)
     elif how == "driving":
         await long_motion(bot, wait=False)
     elif how == "off":

@@ -33,3 +33,15 @@ async def test_setting_answered_as_the_link_goes_leaves_no_timer(hass, house, ca
     await asyncio.sleep(1)
     assert not bot.sim.leds_on
     assert [each for each in caplog.records if each.levelname == "ERROR"] == []
+
+
+async def test_turning_on_holds_though_it_is_cancelled_behind_turning_off(house):
+    bot = await house.add("yahboom_arduino")
+    await bot.use("select", "mode", "select_option", option="obstacle_avoidance")
+    await asyncio.sleep(5)
+    turning_off = await meanwhile(bot.use("switch", "connection", "turn_off"))
+    turning_on = await meanwhile(bot.use("switch", "connection", "turn_on"))
+    assert turning_on.cancel()
+    await asyncio.wait([turning_off, turning_on])
+    assert bot.state("switch", "connection") == "on"
+    await bot.until_connected()

@@ -80,7 +80,10 @@ class Connection:
         return now() - self._robot.ran_away_at < _RUNAWAY_S
 
     async def open(self) -> None:
-        """Start to look for the robot."""
+        """Start to look for the robot, even if the caller is cancelled."""
+        await uninterrupted(self._start())
+
+    async def _start(self) -> None:
         async with self._switching:
             if self._keeper is None:
                 self._set(Status.OFF, None)

@@ -1,11 +1,13 @@
 """The camera of the Pi programs in C, which turns until it is told to stop."""
 
 from functools import partial
+import math
 from typing import TYPE_CHECKING
 
-from ...clock import forever
+from ...clock import forever, now
 from ...motion import Lane, Movement, Run
 from ...outbox import Command, Priority
+from ...robot import UNNOTICED_LOSS_S
 from .protocol import GAP_S, Camera
 
 if TYPE_CHECKING:
@@ -23,6 +25,7 @@ class CameraMount:
         """Offer the nudges, if the firmware has them."""
         self._robot = robot
         self._way = Camera.STOP
+        self._moved_at = -math.inf
         if robot.firmware.has_camera:
             robot.can.actions["nudge_camera"] = lambda direction, duration: self._move(
                 Camera[direction.upper()], duration
@@ -40,6 +43,11 @@ class CameraMount:
     def levelling(self) -> bool:
         """Whether frames at the usual pace would push each other out."""
         return self._way is Camera.LEVEL
+
+    @property
+    def unsettled(self) -> bool:
+        """Whether it moved so lately that its stop may have been lost unnoticed."""
+        return now() - self._moved_at < UNNOTICED_LOSS_S
 
     @property
     def gap_s(self) -> float:
@@ -61,6 +69,8 @@ class CameraMount:
 
     def _encode(self, way: Camera) -> bytes:
         self._way = way
+        if way is not Camera.STOP:
+            self._moved_at = now()
         return self._robot.wheels.keeping_gait(camera=way)()
 
     def _move(self, way: Camera, duration_s: float) -> Movement:

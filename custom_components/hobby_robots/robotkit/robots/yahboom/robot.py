@@ -110,6 +110,11 @@ class Yahboom(Robot):
         self.modes.show()
 
     @override
+    async def say_goodbye(self) -> None:
+        # A frame that has just ended either may have gone into a dead link.
+        self.in_doubt |= self.modes.unsettled or self.camera.unsettled
+
+    @override
     async def halt_head(self) -> None:
         await self.camera.halt()
 
