@@ -35,6 +35,8 @@ class Permit:
     leased: bool = False
     # It ends all motion.
     stops: bool = False
+    # Its seconds stand still while the wheels turn.
+    yields_to_wheels: bool = False
     began: float = 0.0
     returned: float | None = None
     # When it ran out or was revoked, as far as that is known yet.
@@ -54,6 +56,7 @@ class Judge:
         self._loop = asyncio.get_running_loop()
         self._permits = []
         self._doing = set()
+        self._looked_at = self._now
         self._timer = None
         self._faults = 0
         # While the link is in doubt: when its last fault ended, and its host then.
@@ -117,6 +120,11 @@ class Judge:
         if self._timer is not None:
             self._timer.cancel()
         before, self._doing = self._doing, self._body.doing()
+        since, self._looked_at = self._looked_at, self._now
+        if any(activity in _WHEELS for activity, _ in before):
+            for permit in self._permits:
+                if permit.yields_to_wheels and permit.ends > since:
+                    permit.ends += self._now - since
         for activity, _ in self._body.begun(before, self._doing):
             self._begins(activity)
         if not self._link_excuses():

@@ -115,9 +115,13 @@ class Orders:
     def routine(self):
         repeat = self.pick((0, 1, 2))
         seconds = _ERRAND_S if repeat else MOTION_LIMIT_S
-        return self.motion(
+        order = self.motion(
             "play_routine", ("joints",), seconds, routine=ROUTINE, repeat=repeat
         )
+        # Pacing: a Yahboom is deaf after a servo frame, so by promise 2 those wait for
+        # the end of a drive. An endless routine still ends at the motion limit.
+        order.permit.yields_to_wheels = repeat > 0 and self.model.startswith("yahboom")
+        return order
 
     def animate(self, names):
         return self.motion(
