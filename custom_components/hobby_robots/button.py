@@ -97,7 +97,7 @@ def _offers(coordinator: RobotCoordinator) -> Iterator[Offer]:
             yield (
                 PlayButton,
                 PlayButtonDescription(
-                    key=f"sound_{number}",
+                    key=sounds.key(number),
                     translation_key="sound",
                     translation_placeholders={"name": name.replace("_", " ")},
                     entity_registry_enabled_default=name in sounds.favourites,

@@ -24,7 +24,7 @@ from .reach import async_drop_stale_link, async_make_link
 from .repair_issues import async_clear_issues, async_raise_issue
 from .robotkit.capabilities import Deed, Response
 from .robotkit.connection import Connection, Status
-from .robotkit.errors import RobotError
+from .robotkit.errors import BadInputError, RobotError
 from .robotkit.links import LinkKind
 from .robotkit.motion import Movement
 from .robotkit.robots import MODELS
@@ -107,6 +107,13 @@ class RobotCoordinator(DataUpdateCoordinator[None]):
         """The name that the owner gave the robot."""
         device = dr.async_get(self.hass).async_get(self.device_id)
         return (device and (device.name_by_user or device.name)) or self.name
+
+    def lacks(self, action: str) -> BadInputError:
+        """Return the error for an action that this robot does not have."""
+        allowed = sorted({"stop", *self.robot.can.actions})
+        return BadInputError(
+            "not_supported", robot=self.robot_name, action=action, allowed=allowed
+        )
 
     async def async_start(self) -> None:
         """Start to listen, and to look for the robot."""

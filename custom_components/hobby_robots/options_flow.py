@@ -15,7 +15,8 @@ from homeassistant.helpers import selector
 from .markdown import as_literal
 from .robotkit.driving import Direction
 from .robotkit.errors import BadInputError
-from .robotkit.names import as_number, plain
+from .robotkit.names import plain
+from .robotkit.numbers import as_number
 from .robotkit.robot import Robot
 from .robotkit.robots import MODELS
 from .robotkit.settings import BATTERY_PACKS, Settings

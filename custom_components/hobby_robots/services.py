@@ -104,12 +104,7 @@ def _async_able_robots(call: ServiceCall) -> dict[RobotCoordinator, bool]:
         if call.service in robot.robot.can.actions:
             able[robot] = named
         elif named:
-            raise BadInputError(
-                "not_supported",
-                robot=robot.robot_name,
-                action=call.service,
-                allowed=sorted({"stop", *robot.robot.can.actions}),
-            )
+            raise robot.lacks(call.service)
     return able
 
 

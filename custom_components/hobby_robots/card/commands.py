@@ -104,11 +104,7 @@ async def _grip(
     with _answering(connection, msg):
         robot = await _async_controlled(hass, connection, msg)
         if (wheels := robot.robot.can.wheels) is None:
-            allowed = sorted({"stop", *robot.robot.can.actions})
-            raise translated(
-                BadInputError("not_supported", action="drive", allowed=allowed),
-                robot.robot_name,
-            )
+            raise translated(robot.lacks("drive"))
         if (release := connection.subscriptions.get(_slot(msg))) is not None:
             release()
         connection.subscriptions[_slot(msg)] = Grip(msg["id"], robot, wheels)

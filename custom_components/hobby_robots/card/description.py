@@ -61,7 +61,7 @@ def async_describe(
         description["sounds"] = [
             {"key": key, "name": name.removesuffix("_1").replace("_", " ").capitalize()}
             for name, number in can.sounds.numbers.items()
-            if (key := f"sound_{number}") in entities
+            if (key := can.sounds.key(number)) in entities
         ]
     if can.routines is not None and joints is not None:
         description["routines"] = list(can.routines.names)

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING
 from .capabilities import Level
 from .errors import BadInputError
 from .motion import Movement, Run
-from .names import as_number, plain
+from .names import plain
+from .numbers import as_number
 
 if TYPE_CHECKING:
     from .robot import Robot

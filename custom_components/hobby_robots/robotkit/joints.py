@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 
 from .errors import BadInputError, check_range
 from .motion import Kind, Lane, Movement, Run, Stride
-from .names import as_number, plain
+from .names import plain
+from .numbers import as_number
 
 if TYPE_CHECKING:
     from .robot import Robot

@@ -1,6 +1,7 @@
 """Reading the numbers that people write."""
 
 import math
+import re
 
 
 def as_float(value: object) -> float | None:
@@ -12,3 +13,9 @@ def as_float(value: object) -> float | None:
     except ValueError, OverflowError:
         return None
     return number if math.isfinite(number) else None
+
+
+def as_number(value: object) -> int | None:
+    """Return the whole number that a value spells, if it spells one."""
+    match = re.fullmatch(r"([0-9]{1,9})(\.0+)?", str(value).strip())
+    return int(match[1]) if match else None

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 
 from .capabilities import Deed
 from .errors import BadInputError
-from .names import as_number, plain
+from .names import plain
+from .numbers import as_number
 
 if TYPE_CHECKING:
     from .robot import Robot
@@ -32,6 +33,11 @@ class Sounds:
         self._by_name = {plain(name): number for name, number in numbers.items()}
         robot.can.sounds = self
         robot.can.actions["play_sound"] = self.play
+
+    @staticmethod
+    def key(number: int) -> str:
+        """Return the key of a sound's button."""
+        return f"sound_{number}"
 
     def find(self, sound: object) -> int:
         """Return a sound's number. "roar" stands for "roar_1"."""

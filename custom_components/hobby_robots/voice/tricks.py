@@ -6,7 +6,7 @@ from enum import StrEnum
 import re
 
 from ..robotkit.capabilities import Capabilities
-from ..robotkit.names import as_number
+from ..robotkit.numbers import as_number
 from .words import sound_of, spoken_number, words_of
 
 
