@@ -76,7 +76,12 @@ def advertisement(radio: Radio) -> bytes:
 
 def is_advertising(robot: SimulatedRobot) -> bool:
     """Tell whether a robot is on the air, which it is only while on and free."""
-    return robot.powered and robot.host is None
+    return robot.powered and robot.host is None and robot.path.condition == "open"
+
+
+def mtu(robot: SimulatedRobot) -> int:
+    """Give the MTU that a robot's radio agrees to."""
+    return robot.longest_write + MTU - MAX_WRITE
 
 
 async def connect(robot: SimulatedRobot | None, host: Host) -> bool:
@@ -96,8 +101,8 @@ def write(
     if kind not in target.properties:
         robot.violation(f"refuses a {kind} on {target.uuid}")
         return False
-    if len(data) > MAX_WRITE:
-        robot.violation(f"loses a write of {len(data)} bytes; {MAX_WRITE} fit")
+    if len(data) > (most := robot.longest_write):
+        robot.violation(f"loses a write of {len(data)} bytes; {most} fit")
         return False
     if target.uuid == robot.radio.write_uuid:
         robot.receive(data)

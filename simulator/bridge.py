@@ -70,8 +70,7 @@ class _Client(asyncio.Protocol):
 
     @override
     def connection_lost(self, exc: Exception | None) -> None:
-        if self._robot.host is self._host:
-            self._robot.detach()
+        self._robot.release(self._host)
 
     def _send(self, data: bytes) -> None:
         if not (self._bridge.silent or self._transport.is_closing()):

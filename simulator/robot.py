@@ -5,8 +5,11 @@ import asyncio
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 import random
 from typing import ClassVar, Literal
+
+from .path import Path
 
 type Port = Literal["ble", "serial", "rfcomm", "hid"]
 
@@ -64,6 +67,8 @@ class SimulatedRobot(ABC):
     model: ClassVar[str]
     ports: ClassVar[tuple[Port, ...]]
     radio: Radio
+    # The most bytes that its radio takes in one write.
+    longest_write = 20
 
     def __init__(self, name: str) -> None:
         """Make a robot that is switched off."""
@@ -71,10 +76,12 @@ class SimulatedRobot(ABC):
         self.powered = False
         self.mute = False
         self.host: Host | None = None
+        self.path = Path()
         self.record = Record()
         self.narrate: Callable[[str], None] | None = None
         self._timers: set[asyncio.TimerHandle] = set()
-        self._messages_to_lose = 0
+        self._messages_to_lose = self._frames_to_lose = 0
+        self._in_whole_frame = False
         self._static = random.Random(name)
 
     @property
@@ -138,6 +145,10 @@ class SimulatedRobot(ABC):
         """Note that the host has hung up."""
         self.host = None
 
+    def release(self, host: Host) -> None:
+        """Let a host hang up, behind whatever it has sent."""
+        self.path.carry_surely(lambda: self.host is host and self.detach())
+
     def drop(self) -> None:
         """Lose the link."""
         if (host := self.host) is not None:
@@ -146,7 +157,17 @@ class SimulatedRobot(ABC):
 
     def receive(self, data: bytes) -> None:
         """Take one write from the link."""
-        if self.powered:
+        self.path.carry(partial(self._arrive, self.host, data))
+
+    def _arrive(self, sender: Host | None, data: bytes) -> None:
+        # A full write on BLE is followed by the rest of its frame.
+        goes_on = sender is not None and sender.port == "ble" and len(data) == 20
+        if self._frames_to_lose and not self._in_whole_frame:
+            self._frames_to_lose -= not goes_on
+            self.say(f"never gets {data!r}")
+            return
+        self._in_whole_frame = goes_on
+        if self.powered and self.host is sender:
             self.record.writes.append((self.now, data))
             self.on_bytes(data)
 
@@ -159,8 +180,11 @@ class SimulatedRobot(ABC):
             return
         size = 20 if self.host.port == "ble" else len(data) or 1
         for start in range(0, len(data), size):
-            if self.host is not None:
-                self.host.send(data[start : start + size])
+            self.path.carry(partial(self._pass_on, self.host, data[start:][:size]))
+
+    def _pass_on(self, host: Host | None, data: bytes) -> None:
+        if host is not None and self.host is host:
+            host.send(data)
 
     def noise(self, data: bytes | int = 32) -> None:
         """Send the host these bytes, or so many random ones, seeded by the name."""
@@ -169,6 +193,10 @@ class SimulatedRobot(ABC):
     def lose_next_reply(self) -> None:
         """Lose one more of the next messages on their way to the host."""
         self._messages_to_lose += 1
+
+    def lose_next_frame(self) -> None:
+        """Lose one more of the next frames on their way to the robot."""
+        self._frames_to_lose += 1
 
     def after(self, seconds: float, action: Callable[[], None]) -> asyncio.TimerHandle:
         """Do something later, unless the power goes first."""

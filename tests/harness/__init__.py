@@ -71,6 +71,8 @@ robot took badly, BLE writes of the wrong type or of over 20 bytes among them.
 Faults
 ------
     bot.sim.power_off()  .power_on()  .drop()  .mute = True  .send(b"noise")
+    bot.sim.lose_next_frame()  .lose_next_reply()
+    bot.sim.path.stall()  .black_out()  .restore()    on any link, with no close
 
 BLE. A robot that is on and free advertises every 0.5 s. A connect takes 0.1 s; to
 a robot that is off or taken, it holds a slot until the robot comes or 20 s pass.

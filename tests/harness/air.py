@@ -157,11 +157,11 @@ class Backend(BaseBleakClient):
 
     @property
     def mtu_size(self) -> int:
-        return ble.MTU
+        return ble.mtu(self._sim)
 
     @property
     def is_connected(self) -> bool:
-        return self._sim.host is self._host
+        return self._sim.host is self._host and self in self._scanner.clients
 
     async def connect(self, pair, **kwargs) -> None:
         self._beacon.attempts += 1
@@ -187,6 +187,7 @@ class Backend(BaseBleakClient):
         try:
             if self.is_connected:
                 await _suffer(self._faults.disconnect)
+                await self._sim.path.round_trip()
         finally:
             self.lose()
 
@@ -204,8 +205,7 @@ class Backend(BaseBleakClient):
         await _suffer(self._faults.subscribe)
         if not {"notify", "indicate"} & set(characteristic.properties):
             raise BleakError(f"{characteristic.uuid} does not notify")
-        await asyncio.sleep(0)
-        self._require_link()
+        await self._round_trip()
         self._listeners[characteristic.uuid] = callback
 
     async def stop_notify(self, characteristic) -> None:
@@ -220,8 +220,26 @@ class Backend(BaseBleakClient):
         )
         # The reply to a command may well arrive before its write returns.
         await asyncio.sleep(0)
-        if response and not accepted:
-            raise BleakError("Write not permitted")
+        if response:
+            await self._round_trip()
+            if not accepted:
+                raise BleakError("Write not permitted")
+
+    async def read_gatt_descriptor(self, descriptor, **kwargs) -> bytearray:
+        await self._round_trip()
+        return bytearray((bool(self._listeners), 0))
+
+    async def read_gatt_char(self, characteristic, **kwargs) -> bytearray:
+        await self._round_trip()
+        if "read" not in characteristic.properties:
+            raise BleakError("Read not permitted")
+        return bytearray()
+
+    async def _round_trip(self) -> None:
+        self._require_link()
+        await self._sim.path.round_trip()
+        await asyncio.sleep(0)
+        self._require_link()
 
     async def clear_cache(self) -> bool:
         return True
@@ -229,8 +247,7 @@ class Backend(BaseBleakClient):
     async def _refuse(self, *args, **kwargs):
         raise BleakError("The robot does not permit that")
 
-    pair = unpair = _refuse
-    read_gatt_char = read_gatt_descriptor = write_gatt_descriptor = _refuse
+    pair = unpair = write_gatt_descriptor = _refuse
 
     async def _reach(self) -> None:
         await _suffer(self._faults.connect)
@@ -250,7 +267,7 @@ class Backend(BaseBleakClient):
                     attribute.handle,
                     declared.uuid,
                     list(declared.properties),
-                    lambda: ble.MAX_WRITE,
+                    lambda: self._sim.longest_write,
                     service,
                 )
                 services.add_characteristic(characteristic)
@@ -269,8 +286,8 @@ class Backend(BaseBleakClient):
             raise BleakError(f"{self.address} is not connected")
 
     def _release(self) -> None:
-        if self.is_connected:
-            self._sim.detach()
+        self._sim.release(self._host)
+        self._listeners = {}
         if self in self._scanner.clients:
             self._scanner.clients.remove(self)
         self.services = BleakGATTServiceCollection()
