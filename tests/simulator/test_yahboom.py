@@ -157,10 +157,12 @@ async def test_no_echo_hangs_avoidance(start, kind, rolls):
     car, wire = start(kind)
     await wire.send("$4WD,MODE31#", wait=4)
     car.distance_cm = None
+    await sleep(0.1)
     await wire.send(MANUAL, wait=0)
     await sleep(60)
     assert (car.mode, car.moving) == ("avoid", rolls)
     car.distance_cm = 50
+    await sleep(0.1)
     assert (car.mode, car.moving) == ("manual", False)
 
 

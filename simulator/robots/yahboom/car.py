@@ -1,17 +1,23 @@
-"""The main loop that the four programs share: read, act, run the mode, report.
-
-The programs block while they beep or move a servo, and input waits meanwhile.
-"""
+"""What the four programs do in a turn of their loop: obey a frame, run the mode."""
 
 from abc import abstractmethod
 import asyncio
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Generator, Iterable, Mapping
 import re
-from typing import ClassVar, override
+from typing import ClassVar, NamedTuple, override
 
 from simulator.robots.fragments import fragments
 
-from .chassis import FORWARD, SPIN_LEFT, SPIN_RIGHT, STILL, Chassis, Colour, Wheels
+from .chassis import (
+    BACKWARD,
+    FORWARD,
+    SPIN_LEFT,
+    SPIN_RIGHT,
+    STILL,
+    Colour,
+    Wheels,
+)
+from .main_loop import Job, MainLoop
 
 PRESETS: Mapping[str, Colour] = {
     "1": (255, 255, 255),
@@ -23,6 +29,8 @@ PRESETS: Mapping[str, Colour] = {
     "7": (255, 255, 0),
     "8": (0, 0, 0),
 }
+RED, GREEN, BLUE, CYAN, MAGENTA, YELLOW = (PRESETS[digit] for digit in "234567")
+ECHO_S_PER_CM = 58e-6
 CAR_MODES = {
     "0": "manual",
     "1": "manual",
@@ -59,65 +67,49 @@ def leading_number(text: str) -> int:
     return int(match[0]) if match else 0
 
 
-class YahboomCar(Chassis):
+class Fields(NamedTuple):
+    """The characters at a positional frame's fixed offsets."""
+
+    move: str
+    spin: str
+    horn: str
+    speed: str
+    servo: str
+    sing: str
+    light: str
+    fan: str
+    centre: str
+
+
+class YahboomCar(MainLoop):
     """A car with no watchdog, no replies and no knowledge of its link."""
 
     modes: ClassVar[Mapping[str, str]] = CAR_MODES
     moves: ClassVar[Mapping[str, Wheels]] = {
         "1": FORWARD,
-        "2": (-1, -1),
+        "2": BACKWARD,
         "3": (0, 1),
         "4": (1, 0),
     }
-    uart_bytes: ClassVar[int] = 4095
     horn_s: ClassVar[float] = 0.303
     servo_s: ClassVar[float]
+    colour_s: ClassVar[float] = 0.0
     # How long the fan's toggle blocks; None where there is no fan.
     fan_s: ClassVar[float | None] = 0.0
-    report_period_s: float
-    # The longest that a step of obstacle avoidance leaves input unread.
+    # No step of obstacle avoidance leaves input unread for longer, given an echo.
     avoid_step_s = 5.0
+    # From power on, when the Bluetooth module is up, to the start of the program.
+    boot_s = 0.0
 
-    def __init__(self, name: str, *, arm: bool = False, gyro: bool = False) -> None:
-        """Make a car with a wall 120 cm ahead."""
-        super().__init__(name, arm=arm, gyro=gyro)
-        self._distance_cm: float | None = 120.0
-        self._reset()
-
+    @override
     def _reset(self) -> None:
-        """Give the program's variables their first values."""
+        super()._reset()
         self.mode = "manual"
         self.speed = self.start_speed
-        self.crashed = False
-        self.awaiting_echo = False
-        self.busy_until = 0.0
-        self._busy = False
-        self._uart = ""
         self._text = ""
         self._in_frame = False
+        self._sweep_deg = 0
         self._steering: asyncio.TimerHandle | None = None
-        self._reporting: asyncio.TimerHandle | None = None
-
-    @property
-    def distance_cm(self) -> float | None:
-        """What the ultrasonic sensor faces; None gives no echo."""
-        return self._distance_cm
-
-    @distance_cm.setter
-    def distance_cm(self, distance_cm: float | None) -> None:
-        self._distance_cm = distance_cm
-        if not self.powered:
-            return
-        self._keep_reporting()
-        if distance_cm is not None and self.awaiting_echo:
-            self.awaiting_echo = False
-            self.say("hears an echo again")
-            self._loop()
-
-    @property
-    def busy(self) -> bool:
-        """Whether the program is reading no input just now."""
-        return self._busy or self.awaiting_echo or self.crashed
 
     @property
     @override
@@ -131,17 +123,11 @@ class YahboomCar(Chassis):
     @override
     def on_boot(self) -> None:
         self._reset()
-        self.front_servo_deg = 90
-        self._keep_reporting()
-
-    @override
-    def on_power_off(self) -> None:
-        super().on_power_off()
-        self._reset()
+        self._start(self._boot(self.boot_s))
 
     @override
     def on_connect(self) -> None:
-        self._keep_reporting()
+        super().on_connect()
         if not self.busy and (report := self._report()):
             # The host arrives in the middle of a report.
             tail = report[self._chance.randint(5, len(report) - 1) :]
@@ -155,106 +141,88 @@ class YahboomCar(Chassis):
         if self.host is not None and self.host.port == "ble" and len(data) > 20:
             self.violation(f"loses the end of a write of {len(data)} bytes")
             data = data[:20]
-        # An idle program is faster than the line, so it meets frames one by one.
-        for piece in re.findall(r"[^#]*#|[^#]+", data.decode("latin-1")):
-            if self.crashed:
-                return
-            room = self.uart_bytes - len(self._uart) if self.busy else len(piece)
-            if len(piece) > room:
-                self.violation("loses input: its UART buffer is full")
-            self._uart += piece[:room]
-            self._loop()
+        if self.booting:
+            self._lose_to_boot(data.decode("latin-1"))
+        else:
+            self._take(data.decode("latin-1"))
 
     @abstractmethod
-    def _read(self, waiting: str) -> None:
+    def _read(self, waiting: str) -> Job:
         """Take all the input that has waited, and act on at most one frame."""
-
-    @abstractmethod
-    def _report(self) -> str | None:
-        """Word the sensor report, unless the program is silent."""
 
     @abstractmethod
     def _stepped_speed(self, step: int) -> int:
         """Give the speed one step up (1) or down (-1)."""
 
     @abstractmethod
-    def _preset(self, digit: str) -> float:
-        """Obey the light field, and tell how long that blocks."""
+    def _preset(self, digit: str) -> Job:
+        """Obey the light field."""
 
     @property
     def _wrong_baudrate(self) -> bool:
         return self.host is not None and self.host.baudrate not in (None, 9600)
 
-    def _loop(self) -> None:
-        if not self.busy and self._uart:
-            waiting, self._uart = self._uart, ""
-            self._read(waiting)
-        if not self.busy:
-            self._run_mode()
+    def _boot(self, seconds: float) -> Job:
+        self.booting = True
+        yield seconds
+        self.booting = False
+        self.front_servo_deg = 90
 
-    def _block(self, seconds: float, then: Callable[[], None] | None = None) -> None:
-        """Read nothing for a while, then finish the job and go on."""
+    def _lose_to_boot(self, text: str) -> None:
+        self.say(f"loses {text!r}: it is still booting")
 
-        def resume() -> None:
-            self._busy = False
-            if then is not None:
-                then()
-            self._loop()
-
-        if seconds:
-            self._busy, self.busy_until = True, self.now + seconds
-            self.after(seconds, resume)
-        elif then is not None:
-            then()
+    @override
+    def _turn(self, waiting: str) -> Job:
+        if waiting:
+            yield from self._read(waiting)
+        if self.crashed:
+            return
+        if self.mode == "colour_sweep":
+            yield from self._sweep()
+        elif self.mode == "avoid":
+            yield from self._avoid()
+        elif self.mode in STEERING_MODES:
+            self._steer()
 
     def _crash(self, cause: str) -> None:
         self.crashed = True
         self.hazard(f"crashes on {cause}, with its motor pins left as they are")
 
-    def _measure(self) -> None:
-        if self.distance_cm is None:
-            self._await_echo()
-
-    def _await_echo(self) -> None:
-        self.awaiting_echo = True
-        self.say("hears no echo, and reads no input until one returns")
-
-    def _positional(self, text: str) -> None:
+    def _positional(self, text: str) -> Job:
+        """Obey the fields in turn; the wheels wait for every delay before them."""
         if not _POSITIONAL.match(text):
-            self.violation(f"misreads {text!r}")
-        move, spin, horn, speed, servo, _, light, fan, centre = list(
-            text.ljust(18)[1:18:2]
-        )
-        seconds = self._preset(light)
-        if horn == "1":
+            self._lose(f"misreads {text!r}")
+        fields = Fields(*text.ljust(18)[1:18:2])
+        if fields.horn == "1":
             self.honks += 1
             self.say("sounds its horn")
-            seconds += self.horn_s
-        if speed in "12":
-            self._set_speed(self._stepped_speed(1 if speed == "1" else -1))
-        if fan == "1" and self.fan_s is not None:
+            yield self.horn_s
+        if fields.speed in "12":
+            self._set_speed(self._stepped_speed(1 if fields.speed == "1" else -1))
+        yield from self._servo_field(fields)
+        yield from self._preset(fields.light)
+        if fields.fan == "1" and self.fan_s is not None:
             self.fan = not self.fan
             self.say(f"turns its fan {'on' if self.fan else 'off'}")
-            seconds += self.fan_s
-        seconds += self._servo_fields(servo, centre)
-        wheels = {"1": SPIN_LEFT, "2": SPIN_RIGHT}.get(
-            spin, self.moves.get(move, STILL)
-        )
-        if self.mode in STEERING_MODES:
-            self._block(seconds)
-        else:
-            self._block(seconds, lambda: self._set_wheels(wheels))
+            yield self.fan_s
+        yield from self._centre_field(fields)
+        if self.mode not in ("line", "light_seek", "ir_follow"):
+            straight = self.moves.get(fields.move, STILL)
+            self._set_wheels(
+                {"1": SPIN_LEFT, "2": SPIN_RIGHT}.get(fields.spin, straight)
+            )
 
-    def _servo_fields(self, servo: str, centre: str) -> float:
-        """Obey the servo and centre fields, and tell how long that blocks."""
-        targets = [180] * (servo == "1") + [0] * (servo == "2") + [90] * (centre == "1")
-        for degrees in targets:
-            self._set_front_servo(degrees)
-        return self.servo_s * len(targets)
+    def _servo_field(self, fields: Fields) -> Job:
+        if fields.servo in "12":
+            yield from self._turn_servo(180 if fields.servo == "1" else 0)
 
-    def _ptz(self, value: int) -> None:
-        self._set_front_servo(180 - value)
-        self._block(self.servo_s)
+    def _centre_field(self, fields: Fields) -> Job:
+        if fields.centre == "1":
+            yield from self._turn_servo(90)
+
+    def _turn_servo(self, degrees: int) -> Job:
+        self._set_front_servo(degrees)
+        yield self.servo_s
 
     def _arm_frame(self, text: str) -> bool:
         """Move the arm, if one is fitted and the frame is for it."""
@@ -268,49 +236,72 @@ class YahboomCar(Chassis):
             self.say(f"moves its arm to {angles}")
         return True
 
-    def _mode_frame(self, text: str) -> None:
+    def _mode_frame(self, text: str) -> Job:
         number, switch = list(text.ljust(11)[9:11])
         if switch == "0":
             self._set_wheels(STILL)
             self._enter("manual")
-            self._block(1.0)
+            yield 1.0
             return
         mode = self.modes.get(number)
         if mode == "deaf":
             self.hazard("is told to ignore its remote control, stop included")
-        elif mode == "avoid" and self.distance_cm is None:
+        elif mode == "avoid" and self._usable_echo_cm is None:
             self.hazard("is told to roam with no echo, which hangs its program")
-        self._block(
-            2.0 if mode is None else 2.3 + 0.2 * int(number),
-            lambda: self._enter(mode or "manual"),
-        )
+        yield 2.0 if mode is None else 2.3 + 0.2 * int(number)
+        self._enter(mode or "manual")
 
     def _enter(self, mode: str) -> None:
         if mode != self.mode:
             self.mode = mode
             self.say(_MODE_WORDS[mode])
-            if self._reporting is not None:
-                self._reporting.cancel()
-                self._reporting = None
-            self._keep_reporting()
+            self._report_in_s = min(self._report_in_s, self._report_period())
 
-    def _run_mode(self) -> None:
-        """Take one step of the autonomous mode."""
-        if self.mode == "colour_sweep":
-            self.front_servo_deg = (self.front_servo_deg // 30 + 1) % 7 * 30
-            red, green, blue = self._chance.randbytes(3)
-            self.lamp = (red, green, blue)
-            self._block(0.75)
-        elif self.mode == "avoid":
-            self._measure()
-            if self.distance_cm is not None:
-                clear = self.distance_cm > 30
-                self._set_wheels(FORWARD if clear else SPIN_RIGHT)
-                self._set_lamp(PRESETS["3" if clear else "2"])
-                self.front_servo_deg = 90
-                self._block(self.avoid_step_s, self._measure)
-        elif self.mode in STEERING_MODES:
-            self._steer()
+    def _sweep(self) -> Job:
+        self.front_servo_deg = self._sweep_deg
+        self._sweep_deg = (self._sweep_deg + 10) % 190
+        yield self.servo_s
+        red, green, blue = (self._chance.randint(1, 254) for _ in range(3))
+        self.lamp = (red, green, blue)
+        yield self.colour_s
+
+    def _avoid(self) -> Job:
+        """Take one step of obstacle avoidance, in a program that has it."""
+        yield from ()
+
+    def _measure(self) -> Generator[float, None, int]:
+        """Take five readings, 10 ms apart, waiting for as long as there is no echo."""
+        while (echo_cm := self._usable_echo_cm) is None:
+            yield from self._await_echo()
+        yield 5 * (0.0105 + echo_cm * ECHO_S_PER_CM)
+        return int(echo_cm)
+
+    def _dodge(self) -> Job:
+        """Spin away from what a side sensor sees."""
+        left, right = self.obstacle
+        if left or right:
+            self._set_wheels(SPIN_RIGHT if left else SPIN_LEFT)
+            yield 0.2
+
+    def _back_off(self) -> Job:
+        self._set_lamp(RED)
+        self._set_wheels(BACKWARD)
+        yield 0.08
+        self._set_wheels(STILL)
+
+    def _look(self, *angles: int) -> Generator[float, None, list[int]]:
+        """Measure the distance at each of these angles of the front servo."""
+        distances_cm = []
+        for degrees in angles:
+            self._set_front_servo(degrees)
+            yield self.servo_s + 0.5
+            distances_cm.append((yield from self._measure()))
+        return distances_cm
+
+    def _spin(self, wheels: Wheels, colour: Colour, seconds: float) -> Job:
+        self._set_lamp(colour)
+        self._set_wheels(wheels)
+        yield seconds
 
     def _steer(self) -> None:
         if self.mode == "line":
@@ -324,22 +315,9 @@ class YahboomCar(Chassis):
             self._set_wheels(SPIN_LEFT if left else SPIN_RIGHT)
         if self._steering is not None:
             self._steering.cancel()
-        self._steering = self.after(0.5, self._loop)
+        self._steering = self.after(0.5, self._wake)
 
-    def _report_period(self) -> float:
-        return self.report_period_s
-
-    def _keep_reporting(self) -> None:
-        """Time the next report, if it would be heard or could hang the program."""
-        if self._reporting is None and (self.host or self.distance_cm is None):
-            self._reporting = self.after(self._report_period(), self._report_due)
-
-    def _report_due(self) -> None:
-        self._reporting = None
-        self._keep_reporting()
-        if not self.busy:
-            self._send_reports()
-
+    @override
     def _send_reports(self) -> None:
         if (text := self._report()) is None:
             return

@@ -14,12 +14,13 @@ type Line = tuple[bool, bool, bool, bool]
 
 STILL: Wheels = (0, 0)
 FORWARD: Wheels = (1, 1)
+BACKWARD: Wheels = (-1, -1)
 SPIN_LEFT: Wheels = (-1, 1)
 SPIN_RIGHT: Wheels = (1, -1)
 _WHEEL_WORDS = {
     STILL: "stops",
     FORWARD: "drives forward",
-    (-1, -1): "drives backward",
+    BACKWARD: "drives backward",
     (0, 1): "curves left",
     (1, 0): "curves right",
     SPIN_LEFT: "spins left",

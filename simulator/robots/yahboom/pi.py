@@ -4,6 +4,10 @@ from abc import abstractmethod
 from typing import ClassVar, override
 
 from .car import YahboomCar, digits
+from .main_loop import Job, only_stops
+
+# A Pi gives up on an echo after 30 ms.
+LONGEST_ECHO_CM = 510
 
 
 class PiCar(YahboomCar):
@@ -14,11 +18,11 @@ class PiCar(YahboomCar):
     frame_bytes: ClassVar[int]
 
     @abstractmethod
-    def _frame(self, text: str) -> None:
+    def _frame(self, text: str) -> Job:
         """Act on one frame."""
 
     @override
-    def _read(self, waiting: str) -> None:
+    def _read(self, waiting: str) -> Job:
         frames = []
         for character in waiting:
             if character == "$":
@@ -38,17 +42,19 @@ class PiCar(YahboomCar):
             self._text, self._in_frame = "", False
         if frames:
             self._note_lost(frames[:-1], frames[-1])
-            self._frame(frames[-1])
+            yield from self._frame(frames[-1])
 
     def _note_lost(self, lost: list[str], winner: str) -> None:
         for text in lost:
             # The full stop is sent blind, and its last frame covers these two.
-            blind = winner == "$4WD,MODE10#" and text in (
+            blind = (winner == "$4WD,MODE10#" or only_stops(winner)) and text in (
                 "$4WD,CLR000,CLG000,CLB000#",
                 "$0,0,0,0,0,0,0,0,0#",
             )
-            tell = self.say if blind and self.mode != "manual" else self.violation
-            tell(f"loses {text!r}, which came while it was busy")
+            self._lose(
+                f"loses {text!r}, which came while it was busy",
+                harmless=(blind and self.mode != "manual") or only_stops(text + winner),
+            )
 
     @override
     def _stepped_speed(self, step: int) -> int:
@@ -60,7 +66,8 @@ class PiCar(YahboomCar):
 
     @override
     def _report(self) -> str | None:
+        echo_cm = self._echo_cm or 0
         return (
-            f"$4WD,CSB{int(self.distance_cm or 0)},PV8.4,GS0,"
+            f"$4WD,CSB{int(echo_cm) if echo_cm <= LONGEST_ECHO_CM else 0},PV8.4,GS0,"
             f"LF{digits(self.line)},{self._side_sensors()}#"
         )

@@ -3,9 +3,23 @@
 import re
 from typing import override
 
-from .car import CAR_MODES, PRESETS, YahboomCar, digits, leading_number
-from .chassis import SPIN_LEFT, SPIN_RIGHT
-from .pi import PiCar
+from .car import (
+    BLUE,
+    CAR_MODES,
+    CYAN,
+    ECHO_S_PER_CM,
+    GREEN,
+    MAGENTA,
+    PRESETS,
+    YELLOW,
+    Fields,
+    YahboomCar,
+    digits,
+    leading_number,
+)
+from .chassis import FORWARD, SPIN_LEFT, SPIN_RIGHT, STILL
+from .main_loop import Job
+from .pi import LONGEST_ECHO_CM, PiCar
 
 _LIGHT_CYCLE = "12347568"
 _CAMERA_DEG_S = 50
@@ -26,7 +40,7 @@ class YahboomPi(PiCar):
     speed_limits = (100, 200)
     dollar_restarts = True
     frame_bytes = 80
-    servo_s = 0.44
+    servo_s = 0.43
     report_period_s = 8.0
 
     @override
@@ -36,7 +50,7 @@ class YahboomPi(PiCar):
         self._camera_since = 0.0
         self._pan_deg = self._tilt_deg = 90.0
         self._tilt_centred = False
-        self._positional_target_deg = 90
+        self._wanted_deg = self._positional_target_deg = 90
         self._light_presses = 0
 
     @property
@@ -73,14 +87,14 @@ class YahboomPi(PiCar):
         }
 
     @override
-    def _frame(self, text: str) -> None:
+    def _frame(self, text: str) -> Job:
         if "4WD" not in text:
-            self._positional(text)
+            yield from self._positional(text)
         elif "MODE" in text:
-            self._mode_frame(text)
+            yield from self._mode_frame(text)
         elif ptz := re.search(r"PTZ(.*)#", text):
             if values := self._numbers(ptz.groups()):
-                self._ptz(values[0])
+                yield from self._turn_servo(180 - values[0])
         elif colour := re.search(r"CLR(.*?),CLG(.*?),CLB(.*)#", text):
             if values := self._numbers(colour.groups()):
                 red, green, blue = (min(max(value, 0), 255) for value in values)
@@ -102,15 +116,16 @@ class YahboomPi(PiCar):
         return values
 
     @override
-    def _preset(self, digit: str) -> float:
+    def _preset(self, digit: str) -> Job:
         if digit == "1":
             digit = _LIGHT_CYCLE[self._light_presses % len(_LIGHT_CYCLE)]
             self._light_presses += 1
         self._set_lamp(PRESETS.get(digit, self.lamp))
-        return 0.0
+        yield from ()
 
     @override
-    def _servo_fields(self, servo: str, centre: str) -> float:
+    def _servo_field(self, fields: Fields) -> Job:
+        servo = fields.servo
         if (camera := _CAMERA.get(servo, self.camera)) != self.camera:
             self._pan_deg = self.camera_pan_deg
             self._tilt_deg = self._remembered_tilt_deg
@@ -118,18 +133,53 @@ class YahboomPi(PiCar):
             if servo in "345":
                 self._tilt_centred = servo == "5"
             self.say(f"has its camera {camera.replace('_', ' ')}")
-        target = 90 if centre == "1" else {"1": 180, "2": 0}.get(servo)
-        if target is None or target == self._positional_target_deg:
-            return 0.0
-        self._positional_target_deg = target
-        self._set_front_servo(target)
-        return self.servo_s
+        self._wanted_deg = {"1": 180, "2": 0}.get(servo, self._wanted_deg)
+        yield from ()
 
     @override
-    def _run_mode(self) -> None:
-        super()._run_mode()
-        if self.camera == "holding_tilt_90" and not self.busy:
-            self._block(0.2)
+    def _centre_field(self, fields: Fields) -> Job:
+        if fields.centre == "1" and fields.servo not in "12":
+            self._wanted_deg = 90
+        yield from ()
+
+    @override
+    def _turn(self, waiting: str) -> Job:
+        """Move the servos last, when the wheels have already changed."""
+        yield from super()._turn(waiting)
+        if self.crashed:
+            return
+        if self.camera == "holding_tilt_90":
+            yield 0.205
+        if self._wanted_deg != self._positional_target_deg:
+            self._positional_target_deg = self._wanted_deg
+            yield from self._turn_servo(self._wanted_deg)
+
+    @override
+    def _avoid(self) -> Job:
+        ahead_cm = yield from self._measure()
+        if ahead_cm >= 30:
+            yield from self._dodge()
+            self._set_wheels(FORWARD)
+            self._set_lamp(GREEN if ahead_cm > 50 else self.lamp)
+            return
+        yield from self._back_off()
+        right_cm, left_cm, ahead_cm = yield from self._look(0, 180, 90)
+        # No brake follows, so it spins on until the next step or frame.
+        if max(right_cm, left_cm, ahead_cm) < 30:
+            yield from self._spin(SPIN_RIGHT, MAGENTA, 0.7)
+        elif left_cm >= right_cm:
+            yield from self._spin(SPIN_LEFT, BLUE, 0.35)
+        else:
+            yield from self._spin(SPIN_RIGHT, MAGENTA, 0.35)
+
+    @override
+    def _report_spell_s(self) -> float:
+        if self.mode != "manual":
+            return 0.0
+        if (echo_cm := self._echo_cm) is None:
+            # At worst it waits out both edges of the echo.
+            return 0.06
+        return min(echo_cm, LONGEST_ECHO_CM) * ECHO_S_PER_CM
 
     @override
     def _report(self) -> str | None:
@@ -152,9 +202,28 @@ class YahboomTank(YahboomPi):
     """The G1 Tank: no fan, no side sensors, and every turn is a spin."""
 
     model = "yahboom_tank"
-    modes = {number: mode for number, mode in CAR_MODES.items() if number < "5"}  # noqa: RUF012
+    modes = {number: CAR_MODES[number] for number in "0234"}  # noqa: RUF012
     moves = {**YahboomCar.moves, "3": SPIN_LEFT, "4": SPIN_RIGHT}  # noqa: RUF012
     fan_s = None
+
+    @override
+    def _avoid(self) -> Job:
+        ahead_cm = yield from self._measure()
+        if ahead_cm > 25:
+            self._set_wheels(FORWARD)
+            self._set_lamp(GREEN if ahead_cm > 35 else YELLOW)
+            return
+        yield from self._back_off()
+        right_cm, left_cm = yield from self._look(20, 170)
+        yield from self._turn_servo(90)
+        yield 0.5
+        if max(right_cm, left_cm) < 20:
+            yield from self._spin(SPIN_RIGHT, MAGENTA, 1.0)
+        elif left_cm >= right_cm:
+            yield from self._spin(SPIN_LEFT, BLUE, 0.65)
+        else:
+            yield from self._spin(SPIN_RIGHT, CYAN, 0.5)
+        self._set_wheels(STILL)
 
     @override
     def _side_sensors(self) -> str:

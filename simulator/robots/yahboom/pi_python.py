@@ -1,9 +1,11 @@
 """The Raspberry Pi lesson in Python, which exits on what it cannot parse."""
 
+import math
 import re
 from typing import override
 
-from .car import PRESETS
+from .car import ECHO_S_PER_CM, PRESETS
+from .main_loop import Job
 from .pi import PiCar
 
 _NUMBER = r"([0-9]{1,9})"
@@ -21,6 +23,7 @@ class YahboomPiPython(PiCar):
     frame_bytes = 4096
     horn_s = 0.101
     servo_s = 0.0
+    colour_s = 0.02
     fan_s = 1.0
     report_period_s = 4.0
 
@@ -30,17 +33,17 @@ class YahboomPiPython(PiCar):
         return tuple(round(value * 100 / 255) for value in self.lamp)
 
     @override
-    def on_boot(self) -> None:
-        super().on_boot()
+    def _boot(self, seconds: float) -> Job:
+        yield from super()._boot(seconds)
         self._print("serial is on!")
 
     @override
-    def _frame(self, text: str) -> None:
+    def _frame(self, text: str) -> Job:
         if "CLR" in text:
-            self._colour(text)
+            yield from self._colour(text)
         elif "PTZ" in text:
             if ptz := re.match(rf"{_NUMBER}#", text.partition("PTZ")[2]):
-                self._ptz(int(ptz[1]))
+                yield from self._turn_servo(180 - int(ptz[1]))
             else:
                 self._crash(f"the angle in {text!r}")
         elif "4WD" in text:
@@ -49,9 +52,9 @@ class YahboomPiPython(PiCar):
         elif len(text) < 18:
             self._crash(f"the short frame {text!r}")
         else:
-            self._positional(text)
+            yield from self._positional(text)
 
-    def _colour(self, text: str) -> None:
+    def _colour(self, text: str) -> Job:
         colour = _COLOUR.match(text, text.index("CLR"))
         percents = [int(v) * 100 // 255 for v in colour.groups()] if colour else []
         if not percents or max(percents) > 100:
@@ -59,18 +62,21 @@ class YahboomPiPython(PiCar):
             return
         red, green, blue = (round(percent * 255 / 100) for percent in percents)
         self._set_lamp((red, green, blue))
-        self._block(0.02)
+        yield self.colour_s
 
     @override
-    def _preset(self, digit: str) -> float:
-        if digit not in "1234":
-            return 0.0
-        self._set_lamp(PRESETS[digit])
-        return 0.02
+    def _preset(self, digit: str) -> Job:
+        if digit in "1234":
+            self._set_lamp(PRESETS[digit])
+            yield self.colour_s
 
     @override
-    def _send_reports(self) -> None:
-        if self.distance_cm is None:
-            self._await_echo()
-        else:
-            super()._send_reports()
+    def _turn_servo(self, degrees: int) -> Job:
+        # Python 2 divides in whole numbers, and a percent of duty is 18 degrees.
+        yield from super()._turn_servo(degrees // 18 * 18)
+
+    @override
+    def _report_spell_s(self) -> float:
+        if (echo_cm := self._usable_echo_cm) is None:
+            return math.inf
+        return 5 * (0.02 + echo_cm * ECHO_S_PER_CM)
