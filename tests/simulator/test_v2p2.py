@@ -56,9 +56,9 @@ async def test_replies(v2p2, vector):
     robot, wire = v2p2
     means = vector["means"]
     if means.get("moved"):
-        await wire.send("F+100\n", "X0000\n")
+        await wire.send("F+100\n", "X0000\n", wait=5)
     if speed := {0.65: "F+400\n", -0.4: "F-200\n"}.get(means.get("rev_per_s")):
-        await wire.send(speed)
+        await wire.send(speed, wait=3)
     if means.get("collision"):
         robot.collide()
     robot.lean(78 if "lying" in vector["what"] else means.get("tilt_deg", 0))
@@ -105,6 +105,7 @@ async def test_no_watchdog_and_a_low_battery(v2p2):
     assert await wire.send("F+100\n", "T+010\n", wait=300) == NO * 2
     assert robot.travel_mm == pytest.approx(90 * 600, rel=0.01)
     assert await wire.send("X0000\n") == OK
+    await sleep(5)
     first, second = await wire.send("Gb000\n"), await wire.send("Gb000\n")
     assert (first[1], second[1]) == (0x44, 0x04)
     assert int.from_bytes(second[6:], signed=True) == robot.travel_ticks - 65536
@@ -126,9 +127,9 @@ async def test_fall_and_restart(v2p2):
 async def test_autonomous_sets_off_again(v2p2):
     robot, wire = v2p2
     robot.set_autonomous()
-    assert (await wire.send("X0000\n"), robot.moving) == (OK, False)
+    assert (await wire.send("X0000\n"), robot.drive_rev_s) == (OK, 0)
     await sleep(0.1)
-    assert robot.moving
+    assert robot.drive_rev_s
 
 
 async def test_servo_memory_and_a_lost_reply(v2p2):
@@ -136,3 +137,129 @@ async def test_servo_memory_and_a_lost_reply(v2p2):
     robot.lose_next_reply()
     assert await wire.send("M0+99\n", "D0-90\n", "D2+50\n", "D2+50\n") == OK * 3
     assert robot.servo_deg == [75, 0, 5, None]
+
+
+@pytest.mark.parametrize("baudrate", [57600, 115200])
+async def test_a_stop_that_is_third_in_a_burst_is_dropped(v2p2, baudrate):
+    robot, wire = v2p2
+    robot.baudrate = baudrate
+    assert await wire.send("F+200\nF+200\nX0000\n", wait=5) == OK * 2
+    assert robot.drive_rev_s == 0.44
+
+
+async def test_writes_at_one_instant_are_a_burst(v2p2):
+    robot, wire = v2p2
+    for command in (b"F+200\n", b"F+200\n", b"X0000\n"):
+        robot.receive(command)
+    assert (await wire.listen(1), robot.drive_rev_s) == (OK * 2, 0.44)
+
+
+async def test_a_fast_burst_may_lose_both_commands(v2p2):
+    robot, wire = v2p2
+    robot.baudrate, robot.tick_phase = 115200, None
+    replies = {await wire.send("X0000\nX0000\n", wait=0.3) for _ in range(20)}
+    assert replies == {b"", OK * 2}
+
+
+async def test_a_long_burst_overflows_the_buffer(v2p2):
+    robot, wire = v2p2
+    robot.baudrate = 115200
+    await wire.send("F+100\n")
+    reply = await wire.send("Gb000\nGb000\nX0000\nX0000\nX0000\n", wait=0.3)
+    assert (len(reply), robot.drive_rev_s) == (8, 0.34)
+
+
+@pytest.mark.parametrize("sign", ["+", "-"])
+@pytest.mark.parametrize(("speed", "mm"), [(1, 37), (2, 42), (3, 48), (4, 52)])
+async def test_a_stop_runs_out(v2p2, sign, speed, mm):
+    robot, wire = v2p2
+    mm = int(f"{sign}{mm}")
+    await wire.send(f"F{sign}{speed}00\n", wait=3)
+    start = robot.travel_mm
+    await wire.send("X0000\n", "Gb000\n", wait=0.01)
+    assert (robot.wheels, robot.moving, robot.running_out) == ((0, 0), True, True)
+    assert robot.run_out_mm == pytest.approx(mm, abs=3)
+    assert (await wire.send("GV000\n", wait=0.1))[:4] != b"V+00"
+    assert (await wire.send("Gb000\n", wait=2))[1] == 0x42
+    # The last millimetres are too slow for either the speed or the moved bit.
+    await wire.send("Gb000\n")
+    assert (await wire.send("GV000\n", "Gb000\n"))[:7] == b"V+00\nb\x02"
+    assert robot.running_out
+    await sleep(2)
+    assert not robot.moving
+    assert robot.travel_mm - start == pytest.approx(mm, abs=1.5)
+
+
+async def test_a_drive_waits_for_the_last_tick_of_a_run_out(v2p2):
+    robot, wire = v2p2
+    await wire.send("F+100\n", "X0000\n", wait=2.9)
+    start = robot.travel_ticks
+    await wire.send("F+400\n", wait=0.6)
+    assert robot.travel_ticks == start
+    await sleep(1)
+    assert robot.travel_ticks > start + 20
+
+
+@pytest.mark.parametrize(("seconds", "low", "high"), [(2, 50, 130), (600, 275, 280)])
+async def test_blocked_wheels_lunge_when_freed(v2p2, seconds, low, high):
+    robot, wire = v2p2
+    robot.block_wheels()
+    await wire.send("F+200\n", wait=seconds)
+    await wire.send("X0000\n", wait=10)
+    assert await wire.send("GV000\n", "Gb000\n") == b"V+00\nb\x02\x7f\0\0\xff\0\0"
+    assert not robot.moving
+    robot.block_wheels(False)
+    assert robot.running_out
+    await sleep(5)
+    assert not robot.moving
+    assert low < robot.travel_mm < high
+
+
+@pytest.mark.parametrize("stopped", [False, True])
+async def test_a_stop_keeps_the_overshoot_of_a_turn(v2p2, stopped):
+    robot, wire = v2p2
+    await wire.send("T+090\n")
+    for _ in range(300):
+        await sleep(0.01)
+        if stopped and robot.heading_units > 140:
+            await wire.send("X0000\n", wait=3)
+            break
+    assert not robot.moving
+    assert robot.heading_units > 140 if stopped else robot.heading_units == 136
+
+
+@pytest.mark.parametrize(
+    ("slots", "heard"),
+    [
+        (2, [1, 2, 6, 7, 8, 9]),
+        (3, [1, 2, 3, 7, 8, 9]),
+        (4, [1, 2, 3, 4, 5, 6, 7, 8, 9]),
+    ],
+)
+async def test_tone_slots(v2p2, slots, heard):
+    robot, wire = v2p2
+    await sleep(1)
+    await wire.send("S1235\n", "S4565\n", "S7895\n", wait=slots * 700 / 6000)
+    await sleep(1)
+    assert robot.heard_tones == heard
+
+
+async def test_a_muted_tune_is_not_heard(v2p2):
+    robot, wire = v2p2
+    await wire.send("S1230\n", wait=1)
+    assert (robot.tones, robot.heard_tones) == ([1, 2, 3], [])
+
+
+async def test_a_collision_ends_roaming_and_a_fall_does_not(v2p2):
+    robot, _ = v2p2
+    robot.set_autonomous()
+    robot.knock_over()
+    assert (robot.autonomous, robot.moving) == (True, False)
+    robot.stand_up()
+    await sleep(3)
+    assert robot.drive_rev_s > 0
+    robot.collide()
+    await sleep(0.75)
+    assert robot.drive_rev_s < 0
+    await sleep(6)
+    assert (robot.autonomous, robot.moving) == (False, False)

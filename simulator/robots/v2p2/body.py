@@ -1,19 +1,17 @@
 """The balancer's body: it stands, rolls, turns and falls."""
 
 import asyncio
-import math
 from typing import override
 
+from .buzzer import Buzzer
+from .heading import DEG_PER_UNIT, Heading
+from .travel import MM_PER_TICK, TICKS_PER_REV, Travel
 from .uart import CountingUart
 
 IDLE, NORMAL, BATTERY_LOW = 0, 2, 4
 VOLTS_PER_LEVEL = 0.03224
-DEG_PER_UNIT = 0.66
-_TICKS_PER_REV = 150
-_MM_PER_TICK = 0.9215
 _ALARM_V = 1790 / 8 * VOLTS_PER_LEVEL
-# A fixed turn is taken to go at the rate of the slow spin.
-_UNITS_PER_S = 100
+_UPRIGHT_TUNE, _FALLEN_TUNE = (3, 8), (9, 4)
 
 
 class Balancer(CountingUart):
@@ -28,17 +26,17 @@ class Balancer(CountingUart):
         self.battery_v = 7.83
         self.front_mm: int | None = None
         self.drive_rev_s = 0.0
-        # Positive is left; 1 is slow and 2 is fast.
-        self.spin = 0
-        self.wheels_blocked = False
         # None while a servo has no pulse.
         self.servo_deg: list[int | None] = [None] * 4
+        # The last tune that was sent, whether or not it sounded.
         self.tones: list[int] = []
-        self.volume = 5
         self._remembered_deg = [0, 0]
-        self._collided = self._moved = False
-        self._heading = self._target = self._ticks = 0.0
-        self._settled_at = self._may_start_at = 0.0
+        self._collided = False
+        self._travel = Travel()
+        self._heading = Heading()
+        self._buzzer = Buzzer()
+        self._status_at = self._may_start_at = 0.0
+        self._backing_off = False
         self._starting: asyncio.TimerHandle | None = None
 
     @property
@@ -49,26 +47,63 @@ class Balancer(CountingUart):
         return BATTERY_LOW if self.battery_v < _ALARM_V else NORMAL
 
     @property
+    def spin(self) -> int:
+        """The endless spin. Positive is left; 1 is slow and 2 is fast."""
+        return self._heading.spin
+
+    @spin.setter
+    def spin(self, spin: int) -> None:
+        self._settle()
+        self._heading.spin = spin
+
+    @property
+    def wheels_blocked(self) -> bool:
+        """Whether something holds the wheels fast."""
+        return self._travel.blocked
+
+    @wheels_blocked.setter
+    def wheels_blocked(self, blocked: bool) -> None:
+        self._settle()
+        self._travel.blocked = self._heading.blocked = blocked
+
+    @property
+    def volume(self) -> int:
+        """The buzzer's volume, from 0 to 5."""
+        return self._buzzer.volume
+
+    @volume.setter
+    def volume(self, volume: int) -> None:
+        self._settle()
+        self._buzzer.volume = volume
+
+    @property
+    def heard_tones(self) -> list[int]:
+        """The host's tones that have really sounded, in order."""
+        self._settle()
+        return self._buzzer.heard
+
+    @property
     def heading_units(self) -> int:
         """The heading counter; positive is left."""
         self._settle()
-        return round(self._heading)
+        return round(self._heading.units)
 
     @heading_units.setter
     def heading_units(self, units: int) -> None:
         self._settle()
-        self._heading = self._target = units
+        self._heading.units = units
+        self._heading.hold()
 
     @property
     def travel_ticks(self) -> int:
         """The wheel counter, before it wraps at sixteen bits."""
         self._settle()
-        return round(self._ticks)
+        return round(self._travel.ticks)
 
     @travel_ticks.setter
     def travel_ticks(self, ticks: int) -> None:
         self._settle()
-        self._ticks = ticks
+        self._travel.ticks = ticks
 
     @property
     def heading_deg(self) -> float:
@@ -78,22 +113,31 @@ class Balancer(CountingUart):
     @property
     def travel_mm(self) -> float:
         """How far it has rolled forward since it began to balance."""
-        return self.travel_ticks * _MM_PER_TICK
+        return self.travel_ticks * MM_PER_TICK
 
     @property
     def wheels(self) -> tuple[float, float]:
         """What the left and right motors are driven at, in turns a second."""
         self._settle()
-        way = self.spin or (self._target > self._heading) - (
-            self._target < self._heading
-        )
-        turn = way * _UNITS_PER_S / _TICKS_PER_REV / 2
+        turn = self._heading.rate / TICKS_PER_REV / 2
         return self.drive_rev_s - turn, self.drive_rev_s + turn
+
+    @property
+    def running_out(self) -> bool:
+        """Whether it still rolls, though it has been told to stop driving."""
+        self._settle()
+        return not self.drive_rev_s and self._travel.rolling
+
+    @property
+    def run_out_mm(self) -> float:
+        """How far forward a stopped robot has yet to roll, blocked or not."""
+        self._settle()
+        return 0 if self.drive_rev_s else self._travel.ticks_to_rest * MM_PER_TICK
 
     @property
     @override
     def moving(self) -> bool:
-        return any(self.wheels)
+        return any(self.wheels) or self.running_out
 
     @override
     def state(self) -> dict[str, object]:
@@ -101,6 +145,7 @@ class Balancer(CountingUart):
             "mode": self.mode,
             "autonomous": self.autonomous,
             "wheels": tuple(round(wheel, 2) for wheel in self.wheels),
+            "running_out": self.running_out,
             "tilt_deg": self.tilt_deg,
             "heading_deg": round(self.heading_deg, 1),
             "travel_mm": round(self.travel_mm),
@@ -113,16 +158,18 @@ class Balancer(CountingUart):
 
     @override
     def on_boot(self) -> None:
-        self._heading = self._target = self._ticks = 0.0
-        self._collided = self._moved = False
+        self.heading_units = self.travel_ticks = 0
+        self._collided = self._backing_off = False
+        self._travel.moved_until = 0
         self._may_start_at = self.now + 1
         self.stand_up()
 
     @override
     def on_power_off(self) -> None:
         super().on_power_off()
-        self._halt()
-        self.balancing = self.autonomous = False
+        self._cut_motors()
+        self._buzzer.reset()
+        self.autonomous = False
         self.servo_deg = [None] * 4
 
     def lean(self, degrees: int) -> None:
@@ -132,8 +179,8 @@ class Balancer(CountingUart):
             self._starting.cancel()
         if self.balancing and abs(degrees) > 40:
             self.say("falls over")
-            self._halt()
-            self.balancing = self.autonomous = False
+            self._cut_motors()
+            self._buzzer.store(_FALLEN_TUNE)
             self.servo_deg[:2] = None, None
             self.volume = 5
             self._may_start_at = self.now + 1
@@ -150,13 +197,16 @@ class Balancer(CountingUart):
         self.lean(0)
 
     def collide(self) -> None:
-        """Bump the robot, which notes it and drives on."""
+        """Bump the robot, which drives on, unless it is roaming by itself."""
         self._collided = True
         self.say("bumps into something")
+        if self.autonomous and self.balancing and not self._backing_off:
+            self._backing_off = True
+            self._halt()
+            self.after(0.5, self._back_off)
 
     def block_wheels(self, blocked: bool = True) -> None:
         """Hold the wheels fast, or let them go; the motors keep trying."""
-        self._settle()
         self.wheels_blocked = blocked
 
     def drain(self, volts: float) -> None:
@@ -175,9 +225,9 @@ class Balancer(CountingUart):
             self._halt()
 
     def _start_balancing(self) -> None:
-        self._settle()
+        self.heading_units = self.travel_ticks = 0
         self.balancing = True
-        self._heading = self._target = self._ticks = 0.0
+        self._buzzer.store(_UPRIGHT_TUNE)
         self._remembered_deg = [20, 0]
         self.servo_deg[:2] = 20, 0
         self.volume = 5
@@ -186,41 +236,47 @@ class Balancer(CountingUart):
         self._roam()
 
     def _roam(self) -> None:
-        if self.autonomous and self.balancing:
+        if self.autonomous and self.balancing and not self._backing_off:
             self._drive(0.44)
 
+    def _back_off(self) -> None:
+        def give_up() -> None:
+            self._backing_off = False
+            self.set_autonomous(False)
+
+        if self.balancing:
+            self._drive(-0.34)
+        self.after(0.5, give_up)
+
     def _settle(self) -> None:
-        """Bring the counters up to date."""
-        if not self.powered:
-            return
-        seconds, self._settled_at = self.now - self._settled_at, self.now
-        if self.wheels_blocked:
-            return
-        before = self._ticks, self._heading
-        self._ticks += self.drive_rev_s * _TICKS_PER_REV * seconds
-        reach, left = _UNITS_PER_S * seconds, self._target - self._heading
-        if self.spin:
-            self._heading += self.spin * reach
-        elif abs(left) <= reach:
-            self._heading = self._target
-        else:
-            self._heading += math.copysign(reach, left)
-        self._moved |= before != (self._ticks, self._heading)
+        """Bring the counters and the buzzer up to date."""
+        if self.powered:
+            now = self.now
+            self._travel.advance(now)
+            self._heading.advance(now)
+            self._buzzer.advance(now)
 
     def _drive(self, rev_s: float) -> None:
         self._settle()
         if rev_s != self.drive_rev_s:
             self.drive_rev_s = rev_s
-            speed = abs(rev_s) * _TICKS_PER_REV * _MM_PER_TICK
+            self._travel.drive(rev_s)
+            speed = abs(rev_s) * TICKS_PER_REV * MM_PER_TICK
             way = "forward" if rev_s > 0 else "backward"
             self.say(f"drives {way} at {speed:.0f} mm/s")
 
     def _end_turn(self) -> None:
         self._settle()
-        self.spin, self._target = 0, self._heading
+        self._heading.hold()
 
     def _halt(self) -> None:
-        if self.moving:
+        if any(self.wheels):
             self.say("stops")
         self._end_turn()
+        self._travel.stop()
         self.drive_rev_s = 0.0
+
+    def _cut_motors(self) -> None:
+        self._halt()
+        self._travel.cut_motors()
+        self.balancing = False

@@ -5,6 +5,7 @@ import struct
 from typing import override
 
 from .body import NORMAL, VOLTS_PER_LEVEL, Balancer
+from .travel import TICKS_PER_REV
 
 _OK, _NO = b"OK\n", b"NO\n"
 _REV_S = {1: 0.34, 2: 0.44, 3: 0.55, 4: 0.65}
@@ -57,6 +58,7 @@ class V2p2(Balancer):
             return _OK
         self.tones = [byte - ord("0") for byte in args[:3].partition(b"0")[0]]
         self.volume = int(args[3:])
+        self._buzzer.store(self.tones, asked=True)
         self.say(f"plays tones {self.tones} at volume {self.volume}")
         return _OK
 
@@ -95,8 +97,7 @@ class V2p2(Balancer):
         else:
             if self.spin:
                 self.violation("unwinds its spin: a turn came with no stop before it")
-            self.spin = 0
-            self._target += math.trunc(sign * degrees * 100 / 66)
+            self._heading.turn(math.trunc(sign * degrees * 100 / 66))
             self.say(f"turns {way} by {degrees} degrees")
         return _OK
 
@@ -144,7 +145,8 @@ class V2p2(Balancer):
             case b"A":
                 return b"A%+03d\n" % min(max(self.tilt_deg + self._wobble(), -99), 99)
             case b"V":
-                speed = 0 if self.wheels_blocked else math.trunc(self.drive_rev_s * 20)
+                self._settle()
+                speed = math.trunc(round(self._travel.speed / TICKS_PER_REV, 2) * 20)
                 return b"V%+03d\n" % (speed + self._wobble())
             case b"b":
                 return self._status()
@@ -164,7 +166,8 @@ class V2p2(Balancer):
         self._settle()
         if self.false_collisions and abs(self.drive_rev_s) >= _REV_S[3]:
             self._collided |= self._chance.random() < 0.2
-        flags = self.autonomous << 4 | self._collided << 5 | self._moved << 6
+        moved = self._travel.moved_until > self._status_at
+        flags = self.autonomous << 4 | self._collided << 5 | moved << 6
         status = b"b" + struct.pack(
             ">BBHBH",
             self.mode | flags,
@@ -173,5 +176,5 @@ class V2p2(Balancer):
             min(max(self._sensed_mm() or 255, 41), 255),
             self.travel_ticks % 65536,
         )
-        self._collided = self._moved = False
+        self._collided, self._status_at = False, self.now
         return status

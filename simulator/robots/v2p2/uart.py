@@ -2,6 +2,8 @@
 
 from abc import abstractmethod
 import asyncio
+from collections import deque
+import math
 from random import Random
 from typing import override
 
@@ -9,8 +11,10 @@ from simulator.robot import Characteristic, Radio, SimulatedRobot
 
 _COMMAND_BYTES = 6
 _BUFFER_BYTES = 15
-_DECODE_S = 0.0015
-_PARTIAL_S = 0.101
+_BITS_PER_BYTE = 10
+# The firmware's tasks take turns, once in each tick of its scheduler.
+_TICKS_PER_S = 6000
+_PARTIAL_TICKS = 606
 _SERVICE = "0000ffe0-0000-1000-8000-00805f9b34fb"
 _UART = "0000ffe1-0000-1000-8000-00805f9b34fb"
 
@@ -18,6 +22,10 @@ _UART = "0000ffe1-0000-1000-8000-00805f9b34fb"
 class CountingUart(SimulatedRobot):
     """Turns bytes into commands, with the firmware's faults."""
 
+    # Where in a tick of the firmware a write begins, from 0 to 1; None is at random.
+    # It decides how a burst is mangled: at 115200, about half of all phases lose the
+    # second command's letter, and with it both commands.
+    tick_phase: float | None = 0.8
     ports = ("serial", "ble")
     radio = Radio(
         local_name="HMSoft",
@@ -38,10 +46,13 @@ class CountingUart(SimulatedRobot):
         super().__init__(name)
         self.baudrate = baudrate
         self._chance = Random(name)
-        self._received = b""
-        self._deaf_until = 0.0
-        self._decoding: asyncio.TimerHandle | None = None
-        self._expiry: asyncio.TimerHandle | None = None
+        # The bytes still on the wire, each with the tick that finds it.
+        self._arriving: deque[tuple[int, int]] = deque()
+        self._wire_free_at = 0.0
+        self._buffer = bytearray(_BUFFER_BYTES)
+        self._filled = self._filling_since = self._deaf_until = 0
+        self._overflowed = False
+        self._looking: asyncio.TimerHandle | None = None
         self._replies_to_lose = 0
 
     def lose_next_reply(self) -> None:
@@ -54,7 +65,8 @@ class CountingUart(SimulatedRobot):
 
     @override
     def on_power_off(self) -> None:
-        self._clear_input()
+        self._arriving.clear()
+        self._filled, self._overflowed, self._looking = 0, False, None
 
     @override
     def on_bytes(self, data: bytes) -> None:
@@ -64,51 +76,80 @@ class CountingUart(SimulatedRobot):
             if self.host.port == "ble" and len(data) > 20:
                 self.violation(f"loses the end of a write of {len(data)} bytes")
                 data = data[:20]
-        self._received += data
-        if len(self._received) > _COMMAND_BYTES + _BUFFER_BYTES:
-            self.violation("loses input: its receive buffer is full")
-            self._received = self._received[: _COMMAND_BYTES + _BUFFER_BYTES]
-        self._count()
+        phase = self._chance.random() if self.tick_phase is None else self.tick_phase
+        at = self.now * _TICKS_PER_S
+        at = self._wire_free_at if self._wire_free_at > at else math.ceil(at) + phase
+        for byte in data:
+            at += _BITS_PER_BYTE * _TICKS_PER_S / self.baudrate
+            self._arriving.append((math.ceil(at), byte))
+        self._wire_free_at = at
+        self._plan_look()
 
     def _clear_input(self) -> None:
-        for timer in (self._decoding, self._expiry):
-            if timer is not None:
-                timer.cancel()
-        self._received, self._decoding, self._expiry = b"", None, None
+        self._fill(math.floor(self.now * _TICKS_PER_S))
+        self._filled = 0
+        self._plan_look()
 
-    def _count(self) -> None:
-        if self._decoding is not None:
+    def _fill(self, tick: int) -> None:
+        """Move what has arrived by a tick into the buffer, as the driver does."""
+        while self._arriving and self._arriving[0][0] <= tick:
+            at, byte = self._arriving.popleft()
+            if not self._filled:
+                self._filling_since = at
+            elif self._filled == _BUFFER_BYTES:
+                self._filled, self._overflowed = 0, True
+            self._buffer[self._filled] = byte
+            self._filled += 1
+
+    def _plan_look(self) -> None:
+        """Wait for the next tick at which a command is whole, or is given up."""
+        if self._looking is not None:
+            self._looking.cancel()
+            self._looking = None
+        if not self._filled and not self._arriving:
             return
-        if len(self._received) >= _COMMAND_BYTES:
-            received = self._received
-            self._clear_input()
-            self._received = received
-            deaf_s = max(self._deaf_until - self.now, 0)
-            self._decoding = self.after(deaf_s + _DECODE_S, self._decode)
-        elif self._received and self._expiry is None:
-            self._expiry = self.after(_PARTIAL_S, self._expire)
+        since = self._filling_since if self._filled else self._arriving[0][0]
+        tick = expiry = max(since, self._deaf_until) + _PARTIAL_TICKS
+        if (missing := _COMMAND_BYTES - self._filled) <= 0:
+            tick = self._deaf_until
+        elif missing <= len(self._arriving):
+            tick = min(max(self._arriving[missing - 1][0], self._deaf_until), expiry)
+        self._looking = self.after(
+            max((tick + 2) / _TICKS_PER_S - self.now, 0),
+            lambda: self._look(tick, expired=tick == expiry),
+        )
 
-    def _expire(self) -> None:
-        self.violation(f"drops the partial command {self._received!r}")
-        self._clear_input()
+    def _look(self, tick: int, *, expired: bool) -> None:
+        self._looking = None
+        self._fill(tick)
+        received = bytes(self._buffer[: self._filled])
+        if expired:
+            self.violation(f"drops the partial command {received!r}")
+            self._filled, self._overflowed = 0, False
+        elif self._filled >= _COMMAND_BYTES:
+            self._filled = 0
+            if self._overflowed:
+                self.violation("loses input: its receive buffer is full")
+                self._overflowed = False
+            else:
+                self._decode(received, tick + 1)
+        self._plan_look()
 
-    def _decode(self) -> None:
-        command, rest = self._received[:_COMMAND_BYTES], self._received[_COMMAND_BYTES:]
-        self._received, self._decoding = rest, None
-        if rest:
-            # What follows lands on the command before the command is read.
-            overwritten = rest[:1]
-            if self.baudrate > 57600:
-                # A lone byte may come too late to harm, and a second may be in time.
-                spared = len(rest) == 1
-                overwritten = rest[: self._chance.randint(1, 2) - spared]
-            misread = overwritten + command[len(overwritten) :]
-            self.violation(f"reads {misread!r} from the burst {command + rest!r}")
-            command = misread
+    def _decode(self, received: bytes, tick: int) -> None:
+        if dropped := received[_COMMAND_BYTES:]:
+            self.violation(f"drops {dropped!r}, which came in a burst")
+        # The buffer is read a tick after it is given back to the driver.
+        self._fill(tick)
+        command = bytes(self._buffer[:_COMMAND_BYTES])
+        if self._filled:
+            self.violation(f"reads {command!r} for {received!r}, in a burst")
+        self._deaf_until = tick + 1
         if reply := self._command(command):
-            self._deaf_until = self.now + (0.005 if reply[:1] == b"b" else 0.002)
+            # A number takes two more ticks to put into digits.
+            self._deaf_until += {b"b": 30, b"O": 12, b"N": 12, b"F": 12}.get(
+                reply[:1], 14
+            )
             self._reply(reply)
-        self._count()
 
     def _reply(self, reply: bytes) -> None:
         if self._replies_to_lose:

@@ -1,0 +1,59 @@
+"""The heading: a turn swings past its target and comes back."""
+
+import math
+
+DEG_PER_UNIT = 0.66
+# A fixed turn is taken to go at the rate of the slow spin.
+UNITS_PER_S = 100
+_OVERSHOOT = 0.15
+_MOST_OVERSHOOT_UNITS = 12
+_RETURN_S = 0.5
+
+
+class Heading:
+    """Units are the right wheel's ticks less the left one's, so positive is left."""
+
+    def __init__(self) -> None:
+        """Face straight ahead."""
+        self.units = self.target = 0.0
+        self.spin = 0
+        self.blocked = False
+        # What is left of a turn: where each swing ends, and how fast it goes.
+        self._swings: list[tuple[float, float]] = []
+        self._time = 0.0
+
+    @property
+    def rate(self) -> float:
+        """The units a second that the motors are driven at."""
+        if self.spin or not self._swings:
+            return self.spin * UNITS_PER_S
+        end, rate = self._swings[0]
+        return math.copysign(rate, end - self.units)
+
+    def turn(self, units: int) -> None:
+        """Add to the target, which a spin has left where it was."""
+        self.spin = 0
+        self.target += units
+        gap = self.target - self.units
+        over = min(abs(gap) * _OVERSHOOT, _MOST_OVERSHOOT_UNITS)
+        self._swings = [
+            (self.target + math.copysign(over, gap), UNITS_PER_S),
+            (self.target, over / _RETURN_S),
+        ][: 2 if gap else 0]
+
+    def hold(self) -> None:
+        """Make the present heading the target, overshoot and all."""
+        self.spin, self.target, self._swings = 0, self.units, []
+
+    def advance(self, now: float) -> None:
+        """Work out what has happened up to a time."""
+        seconds, self._time = now - self._time, now
+        if self.blocked:
+            return
+        while self._swings and not self.spin:
+            end, rate = self._swings[0]
+            if (needs_s := abs(end - self.units) / rate) > seconds:
+                break
+            self.units, seconds = end, seconds - needs_s
+            del self._swings[0]
+        self.units += self.rate * seconds
