@@ -73,7 +73,7 @@ async def connected(clock):
 async def test_move_vector(connected, vector, family):
     bench, board = await connected(FAMILIES[family], "ble")
     await bench.write(*vector.get("ble_chunks", [vector["hex"]]), gap=0)
-    await asyncio.sleep(vector["args"]["time_ms"] / 1000 + 0.02)
+    await asyncio.sleep(vector["args"]["time_ms"] / 1000 + 0.05)
     wanted = {servo["id"]: servo["position"] for servo in vector["args"]["servos"]}
     assert wanted.items() <= board.positions.items()
     assert not bench.heard
@@ -170,7 +170,6 @@ async def test_hid_reports(connected):
         ("learm", "serial", None, ["5555080301e80300dc05"]),
         ("learm", "serial", None, ["55550201"]),
         ("hiwonder_open", "serial", None, ["5555080301e80302f301"]),
-        ("hiwonder_open", "serial", None, [STOP + RUN_8]),
         ("hiwonder_open", "serial", None, ["5555fe" + "00" * 300, RUN_8]),
     ],
 )
@@ -219,6 +218,14 @@ async def test_open_retimes_every_travelling_joint(connected):
     assert board.positions[6] == pytest.approx(2000, abs=5)
     await bench.write("5555080301640002e803", gap=0.11)
     assert board.positions[6] == 2500
+
+
+async def test_open_holds_one_frame_while_it_works(connected):
+    bench, board = await connected("hiwonder_open")
+    await bench.write(commands("download")[0]["hex"] + STOP + RUN_8, gap=1)
+    assert list(board.record.violations) == [
+        "drops command 6: the last is not handled yet"
+    ]
 
 
 async def test_open_runs(connected):

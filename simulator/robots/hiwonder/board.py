@@ -34,13 +34,16 @@ class Board(HiwonderLink):
     group_numbers = range(256)
     servos_per_frame = 255
     alarm_mv = 0
+    # A PWM board is taken to time its servos as `open` does, which is the worse case.
+    tick_ms = 20
+    shares_timer = True
 
     def __init__(self, name: str, servo_ids: Iterable[int] | None = None) -> None:
         """Plug in a servo at each id, by default at all that the board has."""
         super().__init__(name)
         centre = (self.travel[0] + self.travel[-1]) // 2
         self.servos = {
-            number: Servo(lambda: self.now, centre)
+            number: Servo(lambda: self.now, centre, self.tick_ms)
             for number in (self.valid_ids if servo_ids is None else servo_ids)
         }
         self.millivolts = 7500
@@ -104,7 +107,7 @@ class Board(HiwonderLink):
         super().on_boot()
         self._busy_until, self._next_download = 0.0, None
         for servo in self.servos.values():
-            servo.torque = True
+            servo.torque, servo.ticks_from = True, self.now
 
     @override
     def on_power_off(self) -> None:
@@ -185,7 +188,10 @@ class Board(HiwonderLink):
         if index == 0:
             self.hazard(f"overwrites group {group}")
             self.flash.frames[group] = {}
-        elif (group, total, index) != self._next_download:
+        elif (group, total, index) != self._next_download and (
+            # Writing the same bytes again leaves flash as it is.
+            self.flash.frames.get(group, {}).get(index) != frame
+        ):
             self.violation(f"ruins group {group} with frame {index} out of order")
             self.flash.frames[group] = {}
         self.flash.frames[group][index] = frame
@@ -205,8 +211,7 @@ class Board(HiwonderLink):
 
     def seconds(self, time_ms: int) -> float:
         """Return the time that the firmware allows a move."""
-        shortest = SHORTEST_MS if self.travel == PWM else 0
-        return max(shortest, min(time_ms, LONGEST_MS)) / 1000
+        return max(SHORTEST_MS, min(time_ms, LONGEST_MS)) / 1000
 
     def move(self, frame: Frame) -> list[int]:
         """Set the servos of a frame going, and return their ids."""
@@ -228,11 +233,32 @@ class Board(HiwonderLink):
                 self.hazard(f"stalls its gripper at {position}")
             self.servos[number].move(position, self.seconds(frame.time_ms))
             moved.append(number)
+        if moved and self.shares_timer:
+            self.retime(frame.time_ms)
         return moved
+
+    def retime(self, time_ms: int) -> None:
+        """Give every travelling joint this long for the rest of its way."""
+        for servo in self.servos.values():
+            if servo.moving:
+                servo.move(servo.target, self.seconds(time_ms))
 
     def paced(self, group: int, frame: Frame) -> Frame:
         """Return a stored frame at the speed that its group is played."""
         return frame
+
+    def begin_frame(self, frame: Frame) -> float:
+        """Set a group's frame going, and return the seconds until the next."""
+        self.move(frame)
+        return self.seconds(frame.time_ms)
+
+    def begin_run(self, run: Run) -> None:
+        """Go on to a group's first frame."""
+        self.next_frame(run)
+
+    def next_frame_after(self, seconds: float, run: Run) -> None:
+        """Go on with a group later, unless it is ended first."""
+        self._frame_timer = self.after(seconds, lambda: self.next_frame(run))
 
     def start_run(self, group: int, repeats: int, index: int = 0) -> None:
         """Play a group; an empty one does nothing."""
@@ -243,7 +269,7 @@ class Board(HiwonderLink):
         times = {0: " for ever", 1: ""}.get(repeats, f" {repeats} times")
         self.say(f"plays group {group}{times}")
         self.on_started(run)
-        self._step(run)
+        self.begin_run(run)
 
     def end_run(self) -> None:
         """Play no further frame."""
@@ -251,13 +277,8 @@ class Board(HiwonderLink):
         if self._frame_timer is not None:
             self._frame_timer.cancel()
 
-    def _run(self, data: bytes) -> None:
-        if data[0] not in self.group_numbers:
-            self.violation(f"has no group {data[0]}")
-        else:
-            self.on_run(data[0], int.from_bytes(data[1:], "little"))
-
-    def _step(self, run: Run) -> None:
+    def next_frame(self, run: Run) -> None:
+        """Play a group's next frame, or finish it."""
         if run.index >= self.flash.counts.get(run.group, 0):
             run.index, run.passes = 0, run.passes + 1
             if 0 < run.repeats <= run.passes:
@@ -270,11 +291,14 @@ class Board(HiwonderLink):
             self.end_run()
             self.say(f"halts at frame {run.index} of group {run.group}")
             return
-        frame = self.paced(run.group, frame)
         run.index += 1
-        self.move(frame)
-        seconds = max(self.seconds(frame.time_ms), SHORTEST_MS / 1000)
-        self._frame_timer = self.after(seconds, lambda: self._step(run))
+        self.next_frame_after(self.begin_frame(self.paced(run.group, frame)), run)
+
+    def _run(self, data: bytes) -> None:
+        if data[0] not in self.group_numbers:
+            self.violation(f"has no group {data[0]}")
+        else:
+            self.on_run(data[0], int.from_bytes(data[1:], "little"))
 
     def _work(self, command: int, seconds: float) -> None:
         self._busy_until = self.now + seconds

@@ -1,28 +1,38 @@
-"""The ESP32 firmware of the LeArm AI."""
+"""The LeArm AI, with either of its core boards."""
 
 import asyncio
 from collections import deque
 import math
 import struct
-from typing import override
+from typing import Literal, override
 
 from simulator.robot import Host
 
 from .board import ARM_IDS, GRIPPER, WRITE_S, Board
-from .groups import Frame
+from .builds import BUILDS
+from .groups import Frame, Run
+from .kinematics import solve
+from .servo import SLACK_S
+from .stm32_receiver import Stm32Receiver
 
 MODES = ("app", "pc", "gamepad", "offline")
-PWM_REST = (770, 1500, 644, 511, 1255, 1500)
 BUS_REST = (226, 500, 177, 129, 408, 500)
 QUERIES = frozenset({1, 2, 13, 15})
 BASE = 6
 BOOT_S = 2.2
 LOOP_S = 0.01
+# The ESP32 sets a frame going, listens after 20 ms, and from then on every 110 ms,
+# each time just after a look at whether the frame is over.
+FRAME_START_S = 0.02
 PLAYING_LOOP_S = 0.11
+COUNTED_MS_A_LOOK = 100
 MOST_PARAMETERS = 60
 UART_BYTES = 256
-# The arm's geometry is not modelled: its reach is a ball around the rest pose.
-REACH = 150
+# The STM32 hands on what it has received at a gap, or at half of its DMA buffer.
+LONGEST_PIECE = 32
+NO_READING = -2048
+READ_TIMEOUT_S = 50.0
+NUDGE_ORIGIN_MM = (150, 0, 20)
 
 
 class LearmAi(Board):
@@ -32,17 +42,29 @@ class LearmAi(Board):
     ports = ("ble", "serial")
     group_numbers = range(255)
     servos_per_frame = 6
+    shares_timer = False
 
-    def __init__(self, name: str, *, bus: bool = False, chassis: bool = False) -> None:
-        """Fit PWM or bus servos, and perhaps the optional chassis."""
+    def __init__(
+        self,
+        name: str,
+        *,
+        bus: bool = False,
+        chassis: bool = False,
+        build: Literal["esp32", "stm32"] = "esp32",
+    ) -> None:
+        """Fit a core board, PWM or bus servos, and perhaps the optional chassis."""
         self.bus = bus
+        self.build = build
+        self._numbers = numbers = BUILDS[build]
+        self.tick_ms = 0 if bus else numbers.tick_ms
         if bus:
-            self.travel = range(125, 876)
-        self.gripper_travel = range(200, 701) if bus else range(500, 1501)
+            self.travel = numbers.bus_travel
+        self.gripper_travel = numbers.bus_gripper_travel if bus else range(500, 1501)
         super().__init__(name)
         self.mode = "app"
         self.trims = dict.fromkeys(ARM_IDS, 0)
         self.saved_trims = dict(self.trims)
+        # The point that command 4 nudges, in mm; no move or group updates it.
         self.gripper_offset = (0, 0, 0)
         self.chassis = (0, 0)
         # Only a real port has the control lines for it; a bridge has none.
@@ -50,15 +72,21 @@ class LearmAi(Board):
         self._waiting: deque[tuple[int, bytes]] = deque()
         self._loop_timer: asyncio.TimerHandle | None = None
         self._awake_at = self._looped_at = -math.inf
-        self._interrupted = False
+        self._receiver = Stm32Receiver(self.violation)
+        self._piece = bytearray()
+        self._piece_ends_at = -math.inf
+        self._frame_began_at = -math.inf
+        self._frame_ms = self._counted_ms = 0
+        self._in_frame = self._nudge_failed = False
+        self._read_timeouts: dict[int, float] = {}
         self.commands |= {
-            1: (lambda _: self.reply(1, bytes([2 if bus else 1, 1])), 0),
-            2: (lambda _: self._list(2, "<Bb", self.trims), 0),
+            1: (lambda _: self._answer(1, bytes([2 if bus else 1, 1])), 0),
+            2: (self._read_trims, 0),
             4: (self._nudge, 3),
             10: (self._trim, 2),
             11: (self._save_trims, None),
             12: (lambda _: self._rest(), 0),
-            13: (lambda _: self._list(13, "<BH", self._known_positions()), 0),
+            13: (self._read_positions, 0),
             15: (lambda _: None, 0),
         }
         if chassis:
@@ -95,23 +123,45 @@ class LearmAi(Board):
         self.trims = dict(self.saved_trims)
         self._awake_at = self.now + BOOT_S
         for number, position in self._rest_pose().items():
-            self.servos[number].move(position, 0)
+            if number in self.servos:
+                self.servos[number].move(position, 0)
         self.gripper_offset = (0, 0, 0)
-        text = b"%s servo\r\nbegin\r\n" % (b"serial" if self.bus else b"pwm")
-        self.after(self.reply_delay, lambda: self.send(text))
+        self._counted_ms, self._in_frame, self._nudge_failed = 0, False, False
+        if self.build == "esp32":
+            text = b"%s servo\r\nbegin\r\n" % (b"serial" if self.bus else b"pwm")
+            self.after(self.reply_delay, lambda: self.send(text))
+        else:
+            self._hangs_on_a_silent_servo()
 
     @override
     def on_power_off(self) -> None:
         super().on_power_off()
         self.mode, self.chassis = "app", (0, 0)
         self._waiting.clear()
-        if self._loop_timer is not None:
-            self._loop_timer.cancel()
+        self._receiver = Stm32Receiver(self.violation)
+        self._piece.clear()
+        self._cancel_loop()
 
     @override
     def on_bytes(self, data: bytes) -> None:
         if self.now >= self._awake_at and self.mode in {"app", "pc"}:
             super().on_bytes(data)
+
+    @override
+    def on_stream(self, data: bytes, begins_at: float) -> None:
+        if self.build == "esp32":
+            super().on_stream(data, begins_at)
+            return
+        # On a cable, a write that follows on the heels of the last leaves no gap.
+        if self.port == "ble" or self.now >= self._piece_ends_at:
+            self._piece = bytearray()
+        for count, byte in enumerate(data, 1):
+            if len(self._piece) == LONGEST_PIECE:
+                self._piece = bytearray()
+            self._piece.append(byte)
+            if len(self._piece) == LONGEST_PIECE or count == len(data):
+                self._piece_ends_at = begins_at + count * self.byte_s
+                self._await_gap(self._piece)
 
     @override
     def on_frame(self, command: int, data: bytes) -> None:
@@ -121,19 +171,63 @@ class LearmAi(Board):
             self.violation(f"drops command {command}: its serial buffer is full")
         else:
             self._waiting.append((command, data))
-            if len(self._waiting) == 1:
-                self._await_loop()
+            self._await_loop()
 
     @override
     def on_run(self, group: int, repeats: int) -> None:
         if repeats > 255:
             self.violation(f"reads only the low byte of {repeats} repeats")
-        if self._interrupted:
+        skips = self._in_frame and self.build == "esp32"
+        if skips:
             self.violation(f"skips the first frame of group {group}")
-        self.start_run(group, repeats & 0xFF or 1, index=int(self._interrupted))
+        repeats = repeats & 0xFF or self._numbers.repeats_for_zero
+        self.start_run(group, repeats, index=int(skips))
+
+    @override
+    def begin_run(self, run: Run) -> None:
+        if self.build == "stm32":
+            self.next_frame(run)
+        elif run.index:
+            # It first sees out the frame that the last group was ended in.
+            self._frame_began_at = self.now - LOOP_S
+            self.next_frame_after(self._esp32_frame_s() - LOOP_S, run)
+        else:
+            self._in_frame = False
+            self.next_frame_after(LOOP_S, run)
+
+    @override
+    def next_frame(self, run: Run) -> None:
+        if self._in_frame:
+            self._in_frame, self._counted_ms = False, 0
+        if self._has_input:
+            self._loop()
+        if self.run is run:
+            super().next_frame(run)
+
+    @override
+    def begin_frame(self, frame: Frame) -> float:
+        self.move(frame)
+        self._frame_began_at, self._frame_ms = self.now, frame.time_ms
+        self._in_frame = True
+        if self.build == "esp32":
+            return self._esp32_frame_s()
+        seconds = max(frame.time_ms, 1) / 1000
+        self._busy_until = self.now + seconds
+        return seconds
+
+    @override
+    def move(self, frame: Frame) -> list[int]:
+        if self.build == "stm32" and not frame.positions.keys() <= set(ARM_IDS):
+            self.violation(f"takes the nearest ids for {list(frame.positions)}")
+            nearest = {
+                max(GRIPPER, min(n, BASE)): p for n, p in frame.positions.items()
+            }
+            frame = Frame(frame.time_ms, nearest)
+        return super().move(frame)
 
     @override
     def on_stop(self) -> None:
+        self._in_frame = False
         if any(servo.moving for servo in self.servos.values()):
             self.say("freezes every joint but its base")
         for number, servo in self.servos.items():
@@ -152,32 +246,108 @@ class LearmAi(Board):
         if self.port == "ble":
             self.drop()
 
+    def unplug_servo(self, number: int, *, quiet_line: bool = False) -> None:
+        """Pull a servo's cable; the board cannot tell with a PWM servo.
+
+        With `quiet_line` not even noise comes when the servo is read, so the ESP32
+        waits out its whole timeout.
+        """
+        if self.bus:
+            del self.servos[number]
+            self._read_timeouts[number] = READ_TIMEOUT_S if quiet_line else 0.0
+
+    @property
+    def _has_input(self) -> bool:
+        return bool(self._waiting or self._receiver.waiting)
+
+    def _await_gap(self, piece: bytearray) -> None:
+        length = len(piece)
+
+        def hand_on() -> None:
+            if len(piece) == length:
+                self._receiver.add(bytes(piece))
+                self._await_loop()
+
+        self.at(self._piece_ends_at, hand_on)
+
     def _await_loop(self) -> None:
-        due = max(self._looped_at + LOOP_S, self._busy_until)
-        if self.run is not None:
-            due = max(due, self.now + PLAYING_LOOP_S)
+        if self._loop_timer is not None or self._busy_until == math.inf:
+            return
+        due = max(self.now, self._busy_until)
+        if self.build == "esp32":
+            if self.run is not None and self._in_frame:
+                first, period = self._frame_began_at + FRAME_START_S, PLAYING_LOOP_S
+            else:
+                last = max(self._looped_at, self._busy_until, self._awake_at)
+                first, period = last + LOOP_S, LOOP_S
+            due = first + max(math.ceil((due - first - SLACK_S) / period), 0) * period
         self._loop_timer = self.after(max(due - self.now, 0), self._loop)
 
+    def _cancel_loop(self) -> None:
+        if self._loop_timer is not None:
+            self._loop_timer.cancel()
+            self._loop_timer = None
+
     def _loop(self) -> None:
+        self._cancel_loop()
         self._looped_at = self.now
-        command, data = self._waiting.popleft()
-        self._interrupted = self.run is not None and command < 26
-        if self._interrupted:
-            tell = self.violation if command in QUERIES else self.say
-            tell(f"ends group {self.running_group} at command {command}")
-            self.end_run()
-        self.execute(command, data)
-        if self._waiting:
+        frame = self._waiting.popleft() if self._waiting else self._receiver.take()
+        if frame is not None:
+            command, data = frame
+            if self.run is not None and (command < 26 or self.build == "stm32"):
+                self._interrupt(command)
+            self.execute(command, data)
+        if self._has_input:
             self._await_loop()
 
-    def _list(self, command: int, layout: str, values: dict[int, int]) -> None:
-        self.reply(command, b"".join(struct.pack(layout, *v) for v in values.items()))
+    def _interrupt(self, command: int) -> None:
+        tell = self.violation if command in QUERIES else self.say
+        tell(f"ends group {self.running_group} at command {command}")
+        self.end_run()
+        if self._in_frame and self.build == "esp32":
+            # Nothing clears this count, so the next group's first frame is cut short.
+            spent_s = self.now - self._frame_began_at - FRAME_START_S
+            self._counted_ms += round(spent_s / PLAYING_LOOP_S) * COUNTED_MS_A_LOOK
 
-    def _known_positions(self) -> dict[int, int]:
-        return self.positions if self.bus else self.targets
+    def _esp32_frame_s(self) -> float:
+        if self.bus:
+            looks = math.ceil((self._frame_ms - self._counted_ms) / COUNTED_MS_A_LOOK)
+        else:
+            arrival = max(self.now, *(s.arrives_at for s in self.servos.values()))
+            travel_s = arrival - self._frame_began_at
+            looks = math.ceil((travel_s - LOOP_S - SLACK_S) / PLAYING_LOOP_S)
+        return FRAME_START_S + max(looks, 1) * PLAYING_LOOP_S
+
+    def _answer(self, command: int, data: bytes, work_s: float = 0.0) -> None:
+        work_s += self._numbers.answer_s[command]
+        self._busy_until = self.now + work_s
+        if self.build == "stm32":
+            self._busy_until += (len(data) + 4) * self.byte_s
+        self.reply(command, data, work_s)
+
+    def _hangs_on_a_silent_servo(self) -> bool:
+        if self.build == "esp32" or not self._read_timeouts:
+            return False
+        self._busy_until = math.inf
+        self.say("hangs, waiting for a servo that does not answer")
+        return True
+
+    def _read_trims(self, _data: bytes) -> None:
+        if not self._hangs_on_a_silent_servo():
+            pairs = (struct.pack("<Bb", *pair) for pair in self.trims.items())
+            self._answer(2, b"".join(pairs))
+
+    def _read_positions(self, _data: bytes) -> None:
+        if self._hangs_on_a_silent_servo():
+            return
+        found = self.positions
+        pairs = (struct.pack("<Bh", n, found.get(n, NO_READING)) for n in ARM_IDS)
+        bus_s = len(ARM_IDS) * self._numbers.bus_read_s if self.bus else 0.0
+        self._answer(13, b"".join(pairs), bus_s + sum(self._read_timeouts.values()))
 
     def _rest_pose(self) -> dict[int, int]:
-        return dict(zip(ARM_IDS, BUS_REST if self.bus else PWM_REST, strict=True))
+        pose = BUS_REST if self.bus else self._numbers.pwm_rest
+        return dict(zip(ARM_IDS, pose, strict=True))
 
     def _rest(self) -> None:
         self.say("goes to its rest pose")
@@ -185,13 +355,28 @@ class LearmAi(Board):
         self.move(Frame(1000, self._rest_pose()))
 
     def _nudge(self, data: bytes) -> None:
+        numbers = self._numbers
+        # After a point out of reach, the STM32 spends the next nudge on going back.
+        if self._nudge_failed and self.build == "stm32":
+            data = bytes(3)
         steps = zip(self.gripper_offset, struct.unpack("3b", data), strict=True)
-        x, y, z = (offset + step for offset, step in steps)
-        if math.hypot(x, y, z) > REACH:
+        offset = [so_far + step for so_far, step in steps]
+        x, y, z = (sum(mm) / 10 for mm in zip(NUDGE_ORIGIN_MM, offset, strict=True))
+        angles = solve((x, y, z), numbers.nudge_pitch, numbers.nudge_pitches)
+        self._nudge_failed = angles is None
+        if angles is None:
             self.say("beeps: that is out of reach")
-        else:
-            self.gripper_offset = (x, y, z)
-            self.say(f"nudges its gripper to {self.gripper_offset}")
+            return
+        self.gripper_offset = (offset[0], offset[1], offset[2])
+        self.hazard(f"swings to its own point, nudged to {self.gripper_offset}")
+        time_ms = numbers.bus_nudge_ms if self.bus else numbers.pwm_nudge_ms
+        self.move(Frame(time_ms, {n: self._units(a) for n, a in angles.items()}))
+
+    def _units(self, degrees: float) -> int:
+        if self.bus:
+            return int(500 + degrees * 750 / 180)
+        whole = int(90 + degrees) if self.build == "esp32" else 90 + degrees
+        return int(500 + whole * 2000 / 180)
 
     def _drive(self, data: bytes) -> None:
         direction, spin = data

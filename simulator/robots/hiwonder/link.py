@@ -1,6 +1,7 @@
 """The 55 55 framing, over a UART, a BLE bridge or USB HID."""
 
 from abc import abstractmethod
+from collections.abc import Callable
 import math
 from typing import override
 
@@ -10,6 +11,7 @@ SERVICE = "0000ffe0-0000-1000-8000-00805f9b34fb"
 DATA = "0000ffe1-0000-1000-8000-00805f9b34fb"
 HEADER = b"\x55\x55"
 BAUDRATE = 9600
+BYTE_S = 10 / BAUDRATE
 REPORT_SIZE = 64
 # A frame whose bytes are further apart than this was cut, not merely chunked.
 CUT_S = 0.25
@@ -37,10 +39,14 @@ class HiwonderLink(SimulatedRobot):
         super().__init__(name)
         self.min_gap = 0.03
         self.reply_delay = 0.01
+        # The most bytes of one BLE write that its module takes.
+        self.longest_write = 20
+        # The BLE module feeds the same UART as a cable does.
+        self.byte_s = BYTE_S
         # No firmware that was read has one; for the stock boards it is unknown.
         self.frame_timeout: float | None = None
         self._buffer = bytearray()
-        self._last_byte_at = self._last_frame_at = -math.inf
+        self._last_byte_at = self._last_frame_at = self._line_free_at = -math.inf
 
     @property
     def port(self) -> str | None:
@@ -54,17 +60,31 @@ class HiwonderLink(SimulatedRobot):
     @override
     def on_boot(self) -> None:
         self._buffer.clear()
+        self._line_free_at = -math.inf
 
     @override
     def on_bytes(self, data: bytes) -> None:
         if self.port == "hid":
             self._read_report(data)
-        elif self.port == "ble" and len(data) > 20:
+        elif self.port == "ble" and len(data) > self.longest_write:
             self.violation(f"loses a BLE write of {len(data)} bytes")
         elif self.host and self.host.baudrate not in {None, BAUDRATE}:
             self.violation(f"hears only noise at {self.host.baudrate} baud")
         else:
-            self._read_stream(data)
+            begins_at = max(self.now, self._line_free_at)
+            self._line_free_at = begins_at + len(data) * self.byte_s
+            self.on_stream(data, begins_at)
+
+    def on_stream(self, data: bytes, begins_at: float) -> None:
+        """Take bytes that go down the UART from a given moment on."""
+        self._read_stream(data, begins_at)
+
+    def at(self, moment: float, action: Callable[[], None]) -> None:
+        """Do something at a moment, or now if that has come."""
+        if moment > self.now:
+            self.after(moment - self.now, action)
+        else:
+            action()
 
     def report(self, command: int, data: bytes = b"") -> None:
         """Send one frame now."""
@@ -83,7 +103,8 @@ class HiwonderLink(SimulatedRobot):
                 self._last_frame_at = -math.inf
                 self.report(command, data)
 
-        self.after(self.reply_delay + work_s, answer)
+        line_s = 0.0 if self.port == "hid" else (len(data) + 4) * self.byte_s
+        self.after(max(self.reply_delay, line_s) + work_s, answer)
 
     def _read_report(self, data: bytes) -> None:
         if not data.startswith(b"\0" + HEADER) or not 5 <= len(data) <= REPORT_SIZE + 1:
@@ -95,14 +116,14 @@ class HiwonderLink(SimulatedRobot):
                 self.violation("ignores what follows the frame in a HID report")
             self.on_frame(data[4], data[5 : data[3] + 3])
 
-    def _read_stream(self, data: bytes) -> None:
+    def _read_stream(self, data: bytes, begins_at: float) -> None:
         buffer = self._buffer
         pause, self._last_byte_at = self.now - self._last_byte_at, self.now
         if buffer and self.frame_timeout is not None and pause > self.frame_timeout:
             buffer.clear()
         elif buffer and pause > CUT_S:
             self.violation(f"takes {data.hex(' ')} for the rest of a cut frame")
-        for byte in data:
+        for count, byte in enumerate(data, 1):
             if len(buffer) < 2 and byte != HEADER[0]:
                 buffer.clear()
             elif len(buffer) == 2 and byte < 2:
@@ -113,12 +134,12 @@ class HiwonderLink(SimulatedRobot):
                 if len(buffer) == 3 and byte > self.longest_length:
                     self.violation(f"waits for ever for a frame of length {byte}")
                 elif len(buffer) > 3 and len(buffer) == buffer[2] + 2:
-                    self._complete()
+                    self._complete(begins_at + count * self.byte_s)
 
-    def _complete(self) -> None:
+    def _complete(self, arrives_at: float) -> None:
         command, data = self._buffer[3], bytes(self._buffer[4:])
         self._buffer.clear()
         gap, self._last_frame_at = self.now - self._last_frame_at, self.now
         if self.port == "ble" and gap < self.min_gap - 1e-6:
             self.violation(f"gets command {command} too soon after the last frame")
-        self.on_frame(command, data)
+        self.at(arrives_at, lambda: self.on_frame(command, data))

@@ -7,6 +7,9 @@ from .board import Board
 from .groups import Frame, Run
 
 LOOP_S = 0.002
+BOOT_POSITION = 1500
+# The timer serves eight outputs, of which these two have no pin.
+SPARE_IDS = (0, 7)
 
 
 class HiwonderOpen(Board):
@@ -32,6 +35,8 @@ class HiwonderOpen(Board):
     def on_boot(self) -> None:
         super().on_boot()
         self._held = None
+        for servo in self.servos.values():
+            servo.move(BOOT_POSITION, 0)
 
     @override
     def on_frame(self, command: int, data: bytes) -> None:
@@ -76,10 +81,9 @@ class HiwonderOpen(Board):
 
     @override
     def move(self, frame: Frame) -> list[int]:
-        if moved := super().move(frame):
-            for servo in self.servos.values():
-                servo.move(servo.target, self.seconds(frame.time_ms))
-        return moved
+        if any(frame.positions.get(number, 0) in self.travel for number in SPARE_IDS):
+            self.retime(frame.time_ms)
+        return super().move(frame)
 
     def _handle(self) -> None:
         held, self._held = self._held, None

@@ -126,6 +126,8 @@ class BusBoard(StockBoard):
     """A board whose servos can be read and unloaded; six are plugged in."""
 
     travel = BUS
+    tick_ms = 0
+    shares_timer = False
 
     def __init__(
         self,
