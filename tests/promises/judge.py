@@ -1,11 +1,12 @@
 """The model: who has asked for what, and so what a robot may be doing just now.
 
-It sees the calls from outside and the simulator's body, and never the integration.
+It sees the calls from outside, the Moving sensor and the simulator's body, and never
+the integration.
 """
 
 import asyncio
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 import math
 
 from homeassistant.exceptions import HomeAssistantError
@@ -18,7 +19,9 @@ _WHEELS = {"ahead", "back", "spin"}
 _HANG_NOTICED_S = 3.0
 RECONNECT_S = 80.0
 # Longer than any allowance.
-_FORGOTTEN_AFTER_S = 10.0
+_FORGOTTEN_AFTER_S = 30.0
+# Replies are in doubt for this long after one has gone astray.
+_REPLIES_IN_DOUBT_S = 10.0
 
 
 @dataclass(eq=False, kw_only=True)
@@ -33,10 +36,16 @@ class Permit:
     waits: bool = False
     # Its seconds count from the call, however late the robot starts.
     leased: bool = False
+    # The servos that it moves, where it names any.
+    servos: frozenset[int] | None = None
     # It ends all motion.
     stops: bool = False
     # Its seconds stand still while the wheels turn.
     yields_to_wheels: bool = False
+    # Its caller is told whether the robot got it.
+    answered: bool = False
+    had_to_act: bool = False
+    called: float = 0.0
     began: float = 0.0
     returned: float | None = None
     # When it ran out or was revoked, as far as that is known yet.
@@ -48,17 +57,19 @@ class Permit:
 class Judge:
     """Collects a line in `breaches` for each broken promise."""
 
-    def __init__(self, body):
+    def __init__(self, body, shown_moving):
         self.breaches = []
         self.beginnings = Counter()
         self._body = body
+        self._shown_moving = shown_moving
         self._sim = body.sim
         self._loop = asyncio.get_running_loop()
         self._permits = []
         self._doing = set()
         self._looked_at = self._now
-        self._timer = None
+        self._timer = self._comparing = None
         self._faults = 0
+        self._path_cut_at = self._frame_lost_at = -math.inf
         # While the link is in doubt: when its last fault ended, and its host then.
         self._mended = None
         self._excused_until = self._replies_lost_until = -math.inf
@@ -66,8 +77,9 @@ class Judge:
 
     def close(self):
         self._sim.narrate = None
-        if self._timer is not None:
-            self._timer.cancel()
+        for timer in (self._timer, self._comparing):
+            if timer is not None:
+                timer.cancel()
 
     @property
     def _now(self):
@@ -75,7 +87,8 @@ class Judge:
 
     def called(self, permit):
         self.look()
-        permit.began = self._now
+        permit.began = permit.called = self._now
+        permit.had_to_act = bool(self._doing if permit.stops else permit.activities)
         if permit.leased:
             permit.ends = self._now + permit.seconds
         if permit.stops:
@@ -98,18 +111,41 @@ class Judge:
         permit.ends = min(permit.ends, self._now + left_s)
         if not isinstance(error, HomeAssistantError | asyncio.CancelledError | None):
             self.breach(f"a call raised {error!r}")
+        if error is None and self._cannot_have_heard(permit):
+            self.breach("a call succeeded over a path that was dead all along")
+
+    def _cannot_have_heard(self, permit):
+        superseded = any(each.called >= permit.called for each in self._later(permit))
+        return (
+            permit.answered
+            and permit.had_to_act
+            and not superseded
+            and self._sim.path.condition != "open"
+            and self._path_cut_at < permit.called
+            and self._body.shows_a_dead_path
+        )
+
+    def _later(self, permit):
+        if permit not in self._permits:
+            return []
+        return self._permits[self._permits.index(permit) + 1 :]
+
+    def path_cut(self):
+        self._path_cut_at = self._now
 
     def link_fails(self):
         self.look()
+        self._body.lose_track()
         self._faults += 1
 
     def link_may_work(self):
         self._faults -= 1
+        self._body.lose_track()
         self._mended = self._now, self._sim.host
 
     def replies_lost(self, seconds):
         """Note that answers go astray for a while."""
-        until = self._now + seconds + _FORGOTTEN_AFTER_S
+        until = self._now + seconds + _REPLIES_IN_DOUBT_S
         self._replies_lost_until = max(self._replies_lost_until, until)
 
     def breach(self, words):
@@ -125,19 +161,35 @@ class Judge:
             for permit in self._permits:
                 if permit.yields_to_wheels and permit.ends > since:
                     permit.ends += self._now - since
-        for activity, _ in self._body.begun(before, self._doing):
-            self._begins(activity)
+        for activity, detail in self._body.begun(before, self._doing):
+            self._begins(activity, detail)
         if not self._link_excuses():
             for activity, detail in self._doing:
                 if not any(self._covers(each, activity) for each in self._permits):
                     self.breach(f"runaway: {activity} ({detail}) past every deadline")
-        if self._doing and not self.breaches:
+        if self._body.moves and not self.breaches:
             self._timer = self._loop.call_later(_LOOK_EVERY_S, self.look)
+            if self._comparing is None:
+                # A state is written in the same instant, but some turns later.
+                self._comparing = self._loop.call_later(1e-5, self._compare)
+
+    def _compare(self):
+        self._comparing = None
+        if self._shown_moving() == "off" and self._body.moves and not self._blind():
+            self.breach(f"Moving is off, with {self._body.doing() or 'it rolling on'}")
+
+    def _blind(self):
+        """Tell whether nothing could have told the integration of the motion."""
+        return self._body.hides_faults and self._link_excuses()
 
     def _hear(self, sentence):
         words = sentence.removeprefix(f"{self._sim.name} ")
         while self._sim.record.hazards:
             self._hazard(self._sim.record.hazards.popleft())
+        if words.startswith("never gets"):
+            self._frame_lost_at = self._now
+            self.replies_lost(0)
+            self._body.lose_track()
         for start, activity in self._body.beginnings:
             if words.startswith(start):
                 self._begins(activity)
@@ -147,7 +199,11 @@ class Judge:
 
     def _allowance(self, activity):
         lost = self._now < self._replies_lost_until
-        return self._body.allowance(activity, replies_lost=lost)
+        allowance = self._body.allowance(activity, replies_lost=lost)
+        if self._now < self._frame_lost_at + _FORGOTTEN_AFTER_S:
+            repeat_s = self._body.repeat_s(activity)
+            return replace(allowance, coast_s=allowance.coast_s + repeat_s)
+        return allowance
 
     def _hazard(self, words):
         if self._body.prescribes(words) and self._link_excuses():
@@ -160,10 +216,18 @@ class Judge:
         ):
             self.breach(f"hazard: it {words}, unasked")
 
-    def _begins(self, activity):
+    def _begins(self, activity, detail=None):
         self.beginnings[activity] += 1
+        if self._link_excuses() and self._path_cut_at > self._now - RECONNECT_S:
+            # What a stalled path has held arrives late, whatever was ordered since.
+            return
         since = self._now - self._allowance(activity).lag_s - 1e-4
-        asked = [each for each in self._permits if activity in each.activities]
+        asked = [
+            each
+            for each in self._permits
+            if activity in each.activities
+            and (each.servos is None or detail is None or detail in each.servos)
+        ]
         standing = [each for each in asked if min(each.ends, each.stopped) >= since]
         for permit in standing:
             if permit.returned is None:
@@ -171,7 +235,7 @@ class Judge:
         if not standing:
             stopped = any(each.stopped < min(each.ends, since) for each in asked)
             when = "after a stop" if stopped else "that no standing order asks for"
-            self.breach(f"{activity} begins {when}")
+            self.breach(f"{activity} ({detail}) begins {when}")
 
     def _covers(self, permit, activity):
         alike = {activity}
@@ -189,6 +253,8 @@ class Judge:
 
     def _link_excuses(self):
         """Tell whether a stop may have had no way to the robot."""
+        if self._body.hangs:
+            self._excused_until = self._now + self._body.recovery_s
         if self._faults:
             return True
         if self._mended is not None:

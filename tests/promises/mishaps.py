@@ -25,6 +25,7 @@ class Mishaps:
     def menu(self):
         menu = {self.drop: 4, self.power_cycle: 2, self.mute: 2, self.noise: 4}
         menu |= {self.lost_reply: 3, self.report: 10}
+        menu |= {self.stall: 6, self.blackout: 3, self.lost_frame: 5}
         if self._bot.beacon is None:
             return menu | {self.bridge_closes: 2, self.bridge_goes_silent: 2}
         return menu | {self.radio_fault: 5, self.proxy_restarts: 1}
@@ -60,6 +61,22 @@ class Mishaps:
     async def lost_reply(self, seconds):
         self._judge.replies_lost(0)
         self._sim.lose_next_reply()
+
+    async def lost_frame(self, seconds):
+        self._sim.lose_next_frame()
+
+    async def stall(self, seconds):
+        await self._cut_path(self._sim.path.stall, seconds)
+
+    async def blackout(self, seconds):
+        await self._cut_path(self._sim.path.black_out, seconds)
+
+    async def _cut_path(self, cut, seconds):
+        path = self._sim.path
+        if path.condition == "open":
+            cut()
+            self._judge.path_cut()
+            await self._outage(seconds * self._pick((1, 1, 3)), path.restore)
 
     async def radio_fault(self, seconds):
         step = self._pick(("write", "write", "write", "connect", "subscribe"))
@@ -100,6 +117,14 @@ class Mishaps:
         if sim.powered or sim.model == "v2p2" or sim.model == "alpha1":
             undo()
 
+    def _lose_echo(self):
+        """Have the sensor give no echo, or too far a one, for some reports."""
+        sim = self._sim
+        sim.distance_cm = self._pick((None, None, 655))
+        self._house.hass.loop.call_later(
+            self._pick((3, 20)), setattr, sim, "distance_cm", 80
+        )
+
     def _happenings(self):
         sim, model = self._sim, self._sim.model
 
@@ -118,6 +143,8 @@ class Mishaps:
             return [
                 (partial(setattr, sim, "line", line), nothing),
                 (partial(setattr, sim, "distance_cm", self._pick((9, 80))), nothing),
+                (partial(sim.report_in, 0), nothing),
+                (self._lose_echo, nothing),
             ]
         if model == "alpha1":
             return [

@@ -69,11 +69,14 @@ class Orders:
 
     def motion(self, action, activities, seconds, /, **data):
         wait = self.chance.random() < 0.5
-        permit = Permit(activities=activities, seconds=seconds, waits=wait)
+        permit = Permit(
+            activities=activities, seconds=seconds, waits=wait, answered=True
+        )
         return act(action, permit, wait=wait, **data)
 
     def stop(self):
-        return self.pick((act("stop", Permit(stops=True)), press("stop", stops=True)))
+        how = {"stops": True, "answered": True}
+        return self.pick((act("stop", Permit(**how)), press("stop", **how)))
 
     def drive(self, action="drive", directions=DIRECTIONS, longest_s=8):
         direction = self.pick(directions)
@@ -103,13 +106,15 @@ class Orders:
     def move(self):
         seconds = self.pick((0.02, 0.3, 1, LONGEST_TRAVEL_S))
         angles = self.pose(self.pick((1, 2, 7)))
-        return self.motion(
+        order = self.motion(
             "move_servos", ("joints",), seconds, angles=angles, duration=seconds
         )
+        order.permit.servos = frozenset(angles)
+        return order
 
     def slide(self):
         ((servo, angle),) = self.pose(1).items()
-        permit = Permit(activities=("joints",))
+        permit = Permit(activities=("joints",), seconds=1, servos=frozenset({servo}))
         return use("number", f"joint_{servo}", "set_value", permit, value=angle)
 
     def routine(self):
@@ -264,7 +269,7 @@ class Alpha1(Orders):
 class Hiwonder(Orders):
     def __init__(self, chance, body):
         super().__init__(chance, body)
-        gripper = (95, 160) if self.model == "learm" else (10, 85)
+        gripper = (95, 160) if self.model == "learm" else (50, 85)
         self.joints = _ARM | {1: gripper}
 
     def menu(self):

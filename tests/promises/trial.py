@@ -9,6 +9,8 @@ from random import Random
 
 from custom_components.hobby_robots.robotkit.driving import Course
 from homeassistant.config_entries import ConfigEntryState
+from homeassistant.core import callback
+from homeassistant.helpers.event import async_track_state_change_event
 from simulator.robots import MODELS
 from tests.harness.bot import DOMAIN
 
@@ -19,6 +21,13 @@ from .mishaps import Mishaps
 _PAUSES_S = (0, 0, 0, 0.001, 0.01, 0.03, 0.06, 0.1, 0.2, 0.4, 0.8, 1.5, 4)
 _LEASE_S = 0.6
 _LULL_EVERY = 150
+# Each core board with each kind of servo.
+_AI_BUILDS = {
+    ("ble", "always"): {"build": "stm32"},
+    ("ble", "on_demand"): {"build": "esp32", "bus": True},
+    ("serial", "always"): {"build": "esp32"},
+    ("serial", "on_demand"): {"build": "stm32", "bus": True},
+}
 
 
 @dataclass(frozen=True)
@@ -70,9 +79,10 @@ class Trial:
         self._link, self._mode = link, mode
         self._chance = Random(f"{seed} {model} {link} {mode}")
         fitted = {"arm": True} if family == "yahboom" and mode == "always" else {}
-        self.sim = MODELS[model]("Rex", **fitted)
+        made = fitted | _AI_BUILDS[link, mode] if model == "learm_ai" else fitted
+        self.sim = MODELS[model]("Rex", **made)
         self._options = {"arm_fitted": True} if fitted else {}
-        self._body = FAMILIES[family].body(self.sim)
+        self._body = FAMILIES[family].body(self.sim, link)
         self._orders = FAMILIES[family].orders(self._chance, self._body)
         self._log = deque(maxlen=40)
         self._calls = {}
@@ -82,7 +92,13 @@ class Trial:
     async def run(self, steps):
         """Return how often each activity began, or raise BrokenPromiseError."""
         await self._set_up()
-        judge = self._judge = Judge(self._body)
+        moving = self._bot.entity_id("binary_sensor", "moving")
+        judge = self._judge = Judge(
+            self._body, lambda: getattr(self._hass.states.get(moving), "state", None)
+        )
+        unfollow = async_track_state_change_event(
+            self._hass, moving, callback(lambda _: judge.look())
+        )
         errors = _Errors(judge)
         logging.getLogger().addHandler(errors)
         menu = self._menu()
@@ -97,6 +113,7 @@ class Trial:
                     raise BrokenPromiseError(self._account(step))
         finally:
             logging.getLogger().removeHandler(errors)
+            unfollow()
             judge.close()
             for task in self._calls:
                 task.cancel()

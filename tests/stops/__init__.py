@@ -1,0 +1,1 @@
+"""A stop is proven, and Moving is true: one test for each way that they can fail."""
