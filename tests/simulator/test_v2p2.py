@@ -263,3 +263,64 @@ async def test_a_collision_ends_roaming_and_a_fall_does_not(v2p2):
     assert robot.drive_rev_s < 0
     await sleep(6)
     assert (robot.autonomous, robot.moving) == (False, False)
+
+
+@pytest.mark.parametrize(
+    ("speed", "mm_s", "mm"), [(1, 61, 25), (2, 90, 32), (3, 126, 43), (4, 162, 55)]
+)
+async def test_a_body_that_runs_ahead_is_faster(v2p2, speed, mm_s, mm):
+    robot, wire = v2p2
+    robot.runs_ahead = True
+    await wire.send(f"F+{speed}00\n", wait=3)
+    start = robot.travel_mm
+    await sleep(10)
+    stopped = robot.travel_mm
+    await wire.send("X0000\n", wait=5)
+    assert (stopped - start) / 10 == pytest.approx(mm_s, rel=0.03)
+    assert robot.travel_mm - stopped == pytest.approx(mm, abs=3)
+
+
+async def test_the_readings_sway_while_it_stands(v2p2):
+    robot, wire = v2p2
+    robot.jitter = True
+    statuses = [await wire.send("Gb000\n", wait=0.1) for _ in range(30)]
+    travels = [int.from_bytes(status[6:], signed=True) for status in statuses]
+    speeds = [int((await wire.send("GV000\n", wait=0.1))[1:]) for _ in range(30)]
+    assert (min(travels), max(travels)) == (-7, 7)
+    assert min(speeds) < -1 < 1 < max(speeds)
+    assert {status[1] for status in statuses} == {0x02}
+    assert (robot.moving, robot.travel_mm) == (False, 0)
+
+
+async def test_the_moved_bit_is_late_and_blind_to_spins(v2p2):
+    _, wire = v2p2
+    await wire.send("T+200\n", "X0000\n", wait=2)
+    await wire.send("F+200\n", wait=0.4)
+    assert (await wire.send("Gb000\n", wait=3))[1] == 0x02
+    await wire.send("X0000\n", "Gb000\n", wait=0.4)
+    assert (await wire.send("Gb000\n"))[1] == 0x42
+
+
+async def test_blocked_wheels_keep_their_last_speed_reading(v2p2):
+    robot, wire = v2p2
+    await wire.send("F+200\n", wait=3)
+    robot.block_wheels()
+    await sleep(3)
+    assert await wire.send("GV000\n") == b"V+08\n"
+
+
+async def test_a_turn_is_much_faster_than_a_spin(v2p2):
+    robot, wire = v2p2
+    await wire.send("T+090\n", wait=0.39)
+    assert robot.heading_units == pytest.approx(156, abs=2)
+    await sleep(0.4)
+    assert (robot.heading_units, robot.moving) == (136, False)
+    await wire.send("T-100\n", wait=10)
+    assert robot.heading_units == pytest.approx(136 - 923, abs=1)
+
+
+async def test_the_battery_alarm_drowns_a_tune(v2p2):
+    robot, wire = v2p2
+    robot.drain(7)
+    await wire.send("S1395\n", wait=600)
+    assert robot.heard_tones == []

@@ -35,7 +35,7 @@ class Balancer(CountingUart):
         self._travel = Travel()
         self._heading = Heading()
         self._buzzer = Buzzer()
-        self._status_at = self._may_start_at = 0.0
+        self._may_start_at = 0.0
         self._backing_off = False
         self._starting: asyncio.TimerHandle | None = None
 
@@ -64,7 +64,22 @@ class Balancer(CountingUart):
     @wheels_blocked.setter
     def wheels_blocked(self, blocked: bool) -> None:
         self._settle()
-        self._travel.blocked = self._heading.blocked = blocked
+        self._travel.block(blocked)
+        self._heading.blocked = blocked
+
+    @property
+    def runs_ahead(self) -> bool:
+        """Whether the body leads its target, and so outruns the nominal speeds.
+
+        That depends on the motors: the firmware does it on a modelled pendulum, at
+        61 to 162 mm/s, and its stops then run out by 25 to 55 mm.
+        """
+        return self._travel.runs_ahead
+
+    @runs_ahead.setter
+    def runs_ahead(self, runs_ahead: bool) -> None:
+        self._settle()
+        self._travel.runs_ahead = runs_ahead
 
     @property
     def volume(self) -> int:
@@ -160,7 +175,7 @@ class Balancer(CountingUart):
     def on_boot(self) -> None:
         self.heading_units = self.travel_ticks = 0
         self._collided = self._backing_off = False
-        self._travel.moved_until = 0
+        self._travel.moved = False
         self._may_start_at = self.now + 1
         self.stand_up()
 
@@ -211,6 +226,7 @@ class Balancer(CountingUart):
 
     def drain(self, volts: float) -> None:
         """Bring the battery to a voltage; the alarm is at about 7.2 V."""
+        self._settle()
         before, self.battery_v = self.mode, volts
         if before != self.mode == BATTERY_LOW:
             self.say("has a low battery, and refuses new motion")
@@ -254,7 +270,7 @@ class Balancer(CountingUart):
             now = self.now
             self._travel.advance(now)
             self._heading.advance(now)
-            self._buzzer.advance(now)
+            self._buzzer.advance(now, alarm=self.mode == BATTERY_LOW)
 
     def _drive(self, rev_s: float) -> None:
         self._settle()

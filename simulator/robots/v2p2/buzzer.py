@@ -4,6 +4,7 @@ from collections.abc import Sequence
 import math
 
 SLOT_S = 700 / 6000
+_ALARM = (2, 7, 2, 5)
 _MOST_HEARD = 1_000
 
 
@@ -28,9 +29,13 @@ class Buzzer:
         """Forget the tune."""
         self._stored, self._index = [(0, False)] * 9, 0
 
-    def advance(self, now: float) -> None:
+    def advance(self, now: float, *, alarm: bool) -> None:
         """Play the slots that have begun by a time."""
         last = math.floor(now / SLOT_S)
+        if alarm and self._slot < last:
+            # The alarm is stored anew every 170 ms, over whatever the host has sent.
+            self.store(_ALARM)
+            self._slot = max(self._slot, last - len(_ALARM))
         while self._slot < last and (self._index or self._stored[0][0]):
             self._slot += 1
             tone, asked = self._stored[self._index]

@@ -11,6 +11,7 @@ _OK, _NO = b"OK\n", b"NO\n"
 _REV_S = {1: 0.34, 2: 0.44, 3: 0.55, 4: 0.65}
 _IR_LEVEL_MM = 10643
 _SERVO_OFF_DEG = -180
+_SWAY_S = 2.8
 
 
 def _sign(byte: int) -> int:
@@ -22,8 +23,10 @@ class V2p2(Balancer):
 
     model = "v2p2"
     firmware = "V1.25"
-    # Whether tilt and speed wobble by one while it balances.
+    # Whether tilt and speed wobble by one while it balances, and whether it sways.
     jitter = True
+    # How far the readings sway to and fro while it stands. It is not `moving` then.
+    sway_ticks = 7
     # Whether speeds 3 and 4 now and then pass for a collision.
     false_collisions = False
 
@@ -146,7 +149,8 @@ class V2p2(Balancer):
                 return b"A%+03d\n" % min(max(self.tilt_deg + self._wobble(), -99), 99)
             case b"V":
                 self._settle()
-                speed = math.trunc(round(self._travel.speed / TICKS_PER_REV, 2) * 20)
+                ticks_s = self._travel.speed + self._sway()[1]
+                speed = math.trunc(round(ticks_s / TICKS_PER_REV, 2) * 20)
                 return b"V%+03d\n" % (speed + self._wobble())
             case b"b":
                 return self._status()
@@ -155,6 +159,15 @@ class V2p2(Balancer):
 
     def _wobble(self) -> int:
         return self._chance.randint(-1, 1) if self.jitter and self.balancing else 0
+
+    def _sway(self) -> tuple[int, float]:
+        """Give the ticks and the ticks a second by which it rocks to stay up."""
+        if not (self.jitter and self.balancing) or self.wheels_blocked:
+            return 0, 0
+        reach = self.sway_ticks * max(1 - abs(self._travel.speed) / 50, 0)
+        rate = math.tau / _SWAY_S
+        angle = self.now * rate
+        return round(reach * math.sin(angle)), reach * rate * math.cos(angle)
 
     def _sensed_mm(self) -> int | None:
         """Give the ranger's reading: nearer than 40 mm looks farther."""
@@ -166,15 +179,14 @@ class V2p2(Balancer):
         self._settle()
         if self.false_collisions and abs(self.drive_rev_s) >= _REV_S[3]:
             self._collided |= self._chance.random() < 0.2
-        moved = self._travel.moved_until > self._status_at
-        flags = self.autonomous << 4 | self._collided << 5 | moved << 6
+        flags = self.autonomous << 4 | self._collided << 5 | self._travel.moved << 6
         status = b"b" + struct.pack(
             ">BBHBH",
             self.mode | flags,
             (self.tilt_deg + self._wobble() + 127) % 256,
             self.heading_units % 65536,
             min(max(self._sensed_mm() or 255, 41), 255),
-            self.travel_ticks % 65536,
+            (self.travel_ticks + self._sway()[0]) % 65536,
         )
-        self._collided, self._status_at = False, self.now
+        self._collided = self._travel.moved = False
         return status

@@ -3,11 +3,14 @@
 import math
 
 DEG_PER_UNIT = 0.66
-# A fixed turn is taken to go at the rate of the slow spin.
-UNITS_PER_S = 100
+# One unit in each round of the turning loop, which takes 65 ticks of 1/6000 s.
+_SPIN_UNITS_PER_S = 6000 / 65
+# A fixed turn has no speed: it goes as fast as the motors' share for turning allows.
+_TURN_UNITS_PER_S = 400
+_SHORTEST_TURN_S = 0.2
 _OVERSHOOT = 0.15
-_MOST_OVERSHOOT_UNITS = 12
-_RETURN_S = 0.5
+_MOST_OVERSHOOT_UNITS = 20
+_RETURN_S = 0.35
 
 
 class Heading:
@@ -26,7 +29,7 @@ class Heading:
     def rate(self) -> float:
         """The units a second that the motors are driven at."""
         if self.spin or not self._swings:
-            return self.spin * UNITS_PER_S
+            return self.spin * _SPIN_UNITS_PER_S
         end, rate = self._swings[0]
         return math.copysign(rate, end - self.units)
 
@@ -36,8 +39,9 @@ class Heading:
         self.target += units
         gap = self.target - self.units
         over = min(abs(gap) * _OVERSHOOT, _MOST_OVERSHOOT_UNITS)
+        rate = min(abs(gap) / _SHORTEST_TURN_S, _TURN_UNITS_PER_S)
         self._swings = [
-            (self.target + math.copysign(over, gap), UNITS_PER_S),
+            (self.target + math.copysign(over, gap), rate),
             (self.target, over / _RETURN_S),
         ][: 2 if gap else 0]
 

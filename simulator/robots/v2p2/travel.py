@@ -1,5 +1,6 @@
 """Forward travel: the firmware steps a target, and the wheels follow it."""
 
+from collections import deque
 import math
 
 TICKS_PER_REV = 150
@@ -10,9 +11,12 @@ _DELAY_PER_LEAD_S = 2 / 6000
 _CATCH_UP_S = 0.4
 # How far the wheels trail the target at a steady speed.
 _TRAIL_TICKS = 3
-# The moved bit needs a mean of 0.26 turns a second over its window.
-_MOVED_TICKS_S = 39
-_MOVED_LINGERS_S = 0.15
+# How far a body that runs ahead leads its target, and how that hurries the target.
+_AHEAD_TICKS = 15
+_HURRY_FROM_TICKS_S, _HURRY_PER_TICK_S = 24, 0.011
+# The moved bit is set by so much travel within its window, and never by a spin.
+_MOVED_TICKS, _MOVED_WINDOW_S = 31, 1.2
+_CATCH_UP_STEP_S = 0.1
 
 
 def _next_pace(pace: int, wanted: int) -> int:
@@ -34,14 +38,27 @@ class Travel:
         self.blocked = False
         # How far the target is ahead of the wheels.
         self.lead = 0.0
-        self.moved_until = -math.inf
+        self.runs_ahead = False
+        self.moved = False
+        # The encoders time the last two edges, so held wheels keep their last speed.
+        self._held_speed = 0.0
+        self._rolled = 0.0
+        # Recent times, each with what had been rolled by then.
+        self._history = deque([(0.0, 0.0)])
         self._wanted = self._pace = 0
         self._time = self._step_at = 0.0
 
     @property
     def speed(self) -> float:
-        """The wheels' speed."""
-        return 0 if self.blocked else self._pace + self.lead / _CATCH_UP_S
+        """The wheels' speed, as the encoders have it."""
+        if self.blocked:
+            return self._held_speed
+        return self._rate + self.lead / _CATCH_UP_S
+
+    @property
+    def _rate(self) -> float:
+        hurry = max(abs(self._pace) - _HURRY_FROM_TICKS_S, 0) * _HURRY_PER_TICK_S
+        return self._pace * (1 + hurry * (self.runs_ahead and not self.blocked))
 
     @property
     def rolling(self) -> bool:
@@ -57,6 +74,10 @@ class Travel:
             pace = _next_pace(pace, 0)
         return ticks
 
+    def block(self, blocked: bool) -> None:
+        """Hold the wheels fast, or let them go."""
+        self._held_speed, self.blocked = self.speed, blocked
+
     def drive(self, rev_s: float) -> None:
         """Head for a speed."""
         self._wanted = math.trunc(rev_s * TICKS_PER_REV)
@@ -67,14 +88,15 @@ class Travel:
         """Head for rest, with the target put a quarter of a second further on."""
         if self._wanted:
             speed = self.speed
-            trail = math.trunc(_TRAIL_TICKS * min(max(speed / 50, -1), 1))
+            behind = -_AHEAD_TICKS if self.runs_ahead else _TRAIL_TICKS
+            trail = math.trunc(behind * min(max(speed / 50, -1), 1))
             self.lead += math.trunc(speed / 4) + trail
             self._wanted = 0
 
     def cut_motors(self) -> None:
         """Come to rest at once, and forget the target."""
         self._wanted = self._pace = 0
-        self.lead = 0.0
+        self.lead = self._held_speed = 0.0
 
     def advance(self, now: float) -> None:
         """Work out what has happened up to a time."""
@@ -86,10 +108,12 @@ class Travel:
                 at_limit if self.blocked else not self.lead
             ):
                 # Nothing changes from one step to the next, so take them together.
-                steps += int((now - self._time) * abs(self._pace))
-                self._follow(self._time + (steps - 1) / abs(self._pace))
+                # Those in the moved bit's window are left to be taken one by one.
+                spare_s = max(now - self._time - _MOVED_WINDOW_S, 0)
+                steps += int(spare_s * abs(self._rate))
+                self._time += (steps - 1) / abs(self._rate)
             if not self.blocked:
-                self.ticks += way * steps
+                self._roll(way * steps)
             elif not at_limit:
                 self.lead += way
             self._plan_step()
@@ -101,17 +125,24 @@ class Travel:
             self._pace = _next_pace(0, self._wanted)
         if self._pace:
             behind = math.copysign(1, self._pace) * self.lead
-            wait_s = 1 / abs(self._pace) + behind * _DELAY_PER_LEAD_S
+            wait_s = 1 / abs(self._rate) + behind * _DELAY_PER_LEAD_S
             self._step_at = self._time + max(wait_s, 0.001)
 
     def _follow(self, now: float) -> None:
-        seconds, since, self._time = now - self._time, self._time, now
-        if self.blocked:
-            return
-        if abs(self.speed) >= _MOVED_TICKS_S:
-            fast_until = now if self._pace else min(now, since + _CATCH_UP_S)
-            self.moved_until = fast_until + _MOVED_LINGERS_S
-        lead = self.lead * math.exp(-seconds / _CATCH_UP_S)
-        lead = lead if abs(lead) >= 0.5 else 0.0
-        self.ticks += self.lead - lead
-        self.lead = lead
+        while self.lead and not self.blocked and self._time < now:
+            until = min(self._time + _CATCH_UP_STEP_S, now)
+            lead = self.lead * math.exp((self._time - until) / _CATCH_UP_S)
+            lead = lead if abs(lead) >= 0.5 else 0.0
+            self._time = until
+            self._roll(self.lead - lead)
+            self.lead = lead
+        self._time = now
+
+    def _roll(self, ticks: float) -> None:
+        self.ticks += ticks
+        self._rolled += ticks
+        history = self._history
+        while len(history) > 1 and history[1][0] <= self._time - _MOVED_WINDOW_S:
+            history.popleft()
+        self.moved |= abs(self._rolled - history[0][1]) >= _MOVED_TICKS
+        history.append((self._time, self._rolled))

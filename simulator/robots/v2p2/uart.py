@@ -19,6 +19,14 @@ _SERVICE = "0000ffe0-0000-1000-8000-00805f9b34fb"
 _UART = "0000ffe1-0000-1000-8000-00805f9b34fb"
 
 
+def _deaf_ticks(command: bytes, reply: bytes) -> int:
+    """Give how long the firmware leaves its buffer alone after it has replied."""
+    if reply[:1] == b"b":
+        return 30
+    # A number takes two more ticks to put into digits, and readiness takes one.
+    return 12 + 2 * (reply[:1] in b"ABDV") + command.startswith(b"GR")
+
+
 class CountingUart(SimulatedRobot):
     """Turns bytes into commands, with the firmware's faults."""
 
@@ -145,10 +153,7 @@ class CountingUart(SimulatedRobot):
             self.violation(f"reads {command!r} for {received!r}, in a burst")
         self._deaf_until = tick + 1
         if reply := self._command(command):
-            # A number takes two more ticks to put into digits.
-            self._deaf_until += {b"b": 30, b"O": 12, b"N": 12, b"F": 12}.get(
-                reply[:1], 14
-            )
+            self._deaf_until += _deaf_ticks(command, reply)
             self._reply(reply)
 
     def _reply(self, reply: bytes) -> None:
