@@ -130,6 +130,36 @@ async def test_open_is_retimed_by_whatever_its_timer_accepts(connect, other, thr
     assert (board.positions[6] == 800) == thrown
 
 
+async def test_open_takes_the_length_of_a_group_that_it_ignores(connect):
+    bench, board = await connect("hiwonder_open")
+    board.flash.store(9, [Frame(100, {6: 800})])
+    await bench.write(run(8), run(9), gap=0.6)
+    assert (board.running_group, board.positions[2]) == (None, 1900)
+
+
+async def test_an_empty_group_0_ends_nothing_on_open(connect):
+    bench, board = await connect("hiwonder_open")
+    board.flash.erase(0)
+    await bench.write(run(8), run(0))
+    assert board.running_group == 8
+
+
+async def test_open_counts_passes_from_when_it_is_given_a_number(connect):
+    bench, board = await connect("hiwonder_open")
+    await bench.write(LOOP_2, gap=10)
+    await bench.write(run(2, 2), gap=4.5)
+    assert board.running_group == 2
+    await asyncio.sleep(1)
+    assert board.running_group is None
+
+
+async def test_open_waits_a_frames_own_time_however_long(connect):
+    bench, board = await connect("hiwonder_open")
+    board.flash.store(9, [Frame(40_000, {6: 800})])
+    await bench.write(run(9), gap=35)
+    assert (board.running_group, board.servos[6].moving) == (9, False)
+
+
 async def test_open_boots_with_its_outputs_centred(connect):
     bench, board = await connect("hiwonder_open")
     await bench.write(move(20, {6: 800}))
@@ -201,7 +231,7 @@ async def test_an_unplugged_pwm_servo_goes_unnoticed(connect, build):
         ({}, [1010, 130]),
         ({"bus": True}, [1120, 3320]),
         ({"build": "stm32"}, [1000, 3000]),
-        ({"build": "stm32", "bus": True}, [1000, 3000]),
+        ({"build": "stm32", "bus": True}, [1001.5, 3001.5]),
     ],
 )
 async def test_how_long_a_frame_and_a_pause_last(connect, options, lengths_ms):
@@ -245,6 +275,36 @@ async def test_a_group_that_a_move_ended_costs_the_next_its_first_frame(
     await asyncio.sleep(60)
     await bench.write(run(8))
     assert board.run.index == first
+
+
+async def test_the_esp32_rests_between_passes(connect):
+    bench, board = await connect("learm_ai")
+    board.flash.store(9, [Frame(100, {})])
+    await bench.write(run(9, 3), gap=0)
+    found = await changes(board, lambda: board.run and board.run.passes, 1)
+    assert found[2][0] - found[1][0] == pytest.approx(150, abs=1)
+
+
+async def test_a_run_heard_between_frames_loses_no_frame(connect):
+    bench, board = await connect("learm_ai")
+    board.flash.store(9, [Frame(100, {})] * 2)
+    await bench.write(run(9), run(8), gap=0.08)
+    await asyncio.sleep(0.3)
+    assert (board.running_group, board.run.index) == (8, 1)
+
+
+async def test_a_repeated_stop_holds_up_the_stm32s_bus(connect):
+    bench, board = await connect("learm_ai", bus=True, build="stm32")
+    await bench.write(STOP)
+    await bench.write(move(1000, {6: 600}), gap=0)
+    assert await changes(board, lambda: board.moving, 0.1) == [(44, True)]
+
+
+@pytest.mark.parametrize(("build", "seconds"), [("esp32", 0.15), ("stm32", 0.06)])
+async def test_a_nudge_on_the_bus_takes_as_long_as_with_pwm(connect, build, seconds):
+    bench, board = await connect("learm_ai", bus=True, build=build)
+    await bench.write(nudge(0, 100, 0), gap=0.04)
+    assert board.servos[6].speed == pytest.approx(140 / seconds, rel=0.01)
 
 
 async def test_a_stop_shortens_the_next_frame_on_the_esp32s_bus(connect):

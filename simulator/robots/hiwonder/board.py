@@ -279,8 +279,9 @@ class Board(HiwonderLink):
 
     def next_frame(self, run: Run) -> None:
         """Play a group's next frame, or finish it."""
-        if run.index >= self.flash.counts.get(run.group, 0):
-            run.index, run.passes = 0, run.passes + 1
+        if run.index >= (run.length or self.flash.counts.get(run.group, 0)):
+            # An endless run counts no passes, which shows if it is given a number.
+            run.index, run.passes = 0, run.passes + bool(run.repeats)
             if 0 < run.repeats <= run.passes:
                 self.end_run()
                 self.say(f"finishes group {run.group}")

@@ -15,10 +15,10 @@ class Build:
     # How long the main loop is held up before it answers, by command.
     answer_s: dict[int, float]
     bus_read_s: float
+    bus_stop_s: float
     nudge_pitch: int
     nudge_pitches: range
-    pwm_nudge_ms: int
-    bus_nudge_ms: int
+    nudge_ms: int
 
 
 BUILDS = {
@@ -30,10 +30,10 @@ BUILDS = {
         repeats_for_zero=1,
         answer_s={1: 0.03, 2: 0.02, 13: 0.01},
         bus_read_s=0.0063,
+        bus_stop_s=0.0,
         nudge_pitch=-30,
         nudge_pitches=range(-90, 0),
-        pwm_nudge_ms=150,
-        bus_nudge_ms=50,
+        nudge_ms=150,
     ),
     "stm32": Build(
         tick_ms=20,
@@ -43,9 +43,9 @@ BUILDS = {
         repeats_for_zero=256,
         answer_s={1: 0.02, 2: 0.005, 13: 0.005},
         bus_read_s=0.004,
+        bus_stop_s=0.033,
         nudge_pitch=-45,
         nudge_pitches=range(-90, 10),
-        pwm_nudge_ms=60,
-        bus_nudge_ms=60,
+        nudge_ms=60,
     ),
 }

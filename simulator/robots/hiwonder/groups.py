@@ -30,6 +30,8 @@ class Run:
     repeats: int
     index: int = 0
     passes: int = 0
+    # The frames to a pass, where the firmware has taken another group's count.
+    length: int | None = None
 
 
 class Flash:

@@ -30,6 +30,8 @@ MOST_PARAMETERS = 60
 UART_BYTES = 256
 # The STM32 hands on what it has received at a gap, or at half of its DMA buffer.
 LONGEST_PIECE = 32
+# It pauses after each servo that it sets going on the bus.
+BUS_MOVE_S = 0.0015
 NO_READING = -2048
 READ_TIMEOUT_S = 50.0
 NUDGE_ORIGIN_MM = (150, 0, 20)
@@ -197,11 +199,16 @@ class LearmAi(Board):
 
     @override
     def next_frame(self, run: Run) -> None:
-        if self._in_frame:
+        if after_frame := self._in_frame:
             self._in_frame, self._counted_ms = False, 0
         if self._has_input:
             self._loop()
-        if self.run is run:
+        if self.run is not run:
+            return
+        after_pass = after_frame and run.index == self.flash.counts.get(run.group)
+        if after_pass and self.build == "esp32":
+            self.next_frame_after(2 * LOOP_S, run)
+        else:
             super().next_frame(run)
 
     @override
@@ -212,6 +219,8 @@ class LearmAi(Board):
         if self.build == "esp32":
             return self._esp32_frame_s()
         seconds = max(frame.time_ms, 1) / 1000
+        if self.bus:
+            seconds += len(frame.positions) * BUS_MOVE_S
         self._busy_until = self.now + seconds
         return seconds
 
@@ -228,6 +237,8 @@ class LearmAi(Board):
     @override
     def on_stop(self) -> None:
         self._in_frame = False
+        if self.bus:
+            self._busy_until = self.now + self._numbers.bus_stop_s
         if any(servo.moving for servo in self.servos.values()):
             self.say("freezes every joint but its base")
         for number, servo in self.servos.items():
@@ -281,6 +292,8 @@ class LearmAi(Board):
                 last = max(self._looped_at, self._busy_until, self._awake_at)
                 first, period = last + LOOP_S, LOOP_S
             due = first + max(math.ceil((due - first - SLACK_S) / period), 0) * period
+            # A group's frame that ends at this look is over before the loop listens.
+            due += SLACK_S / 2
         self._loop_timer = self.after(max(due - self.now, 0), self._loop)
 
     def _cancel_loop(self) -> None:
@@ -369,8 +382,8 @@ class LearmAi(Board):
             return
         self.gripper_offset = (offset[0], offset[1], offset[2])
         self.hazard(f"swings to its own point, nudged to {self.gripper_offset}")
-        time_ms = numbers.bus_nudge_ms if self.bus else numbers.pwm_nudge_ms
-        self.move(Frame(time_ms, {n: self._units(a) for n, a in angles.items()}))
+        positions = {number: self._units(angle) for number, angle in angles.items()}
+        self.move(Frame(numbers.nudge_ms, positions))
 
     def _units(self, degrees: float) -> int:
         if self.bus:

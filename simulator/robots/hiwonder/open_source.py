@@ -61,11 +61,14 @@ class HiwonderOpen(Board):
             self.send(bytes([self.flash.counts.get(group, 0)]))
         if self.port == "serial" and self.acknowledges_runs:
             self.reply(6)
-        if self.run is not None and self.run.group == group:
-            self.run.repeats = repeats
-            return
-        if group == 0:
-            self.end_run()
+        if self.run is not None and (length := self.flash.counts.get(group)):
+            if self.run.group == group:
+                self.run.repeats = repeats
+                return
+            if group == 0:
+                self.end_run()
+            else:
+                self.run.length = length
         super().on_run(group, repeats)
 
     @override
@@ -84,6 +87,12 @@ class HiwonderOpen(Board):
         if any(frame.positions.get(number, 0) in self.travel for number in SPARE_IDS):
             self.retime(frame.time_ms)
         return super().move(frame)
+
+    @override
+    def begin_frame(self, frame: Frame) -> float:
+        self.move(frame)
+        # The limits on a move's time do not apply to the wait for the next frame.
+        return max(frame.time_ms, 1) / 1000
 
     def _handle(self) -> None:
         held, self._held = self._held, None
