@@ -10,6 +10,7 @@ from simulator.robots.yahboom import (
     YahboomPiPython,
     YahboomTank,
 )
+from simulator.robots.yahboom.main_loop import BYTE_S_AT_9600
 from tests.simulator.wire import Wire
 
 STOP, FORWARD, BACK = (f"${move},0,0,0,0,0,0,0,0#" for move in "012")
@@ -196,7 +197,7 @@ async def test_avoidance_makes_a_whole_step_though_manual_waits(
 
 
 @pytest.mark.parametrize("kind", WITH_MODES)
-@pytest.mark.parametrize(("frame", "step_s"), [(AVOID, 0.09), (SWEEP, 0.74)])
+@pytest.mark.parametrize(("frame", "step_s"), [(AVOID, 0.09), (SWEEP, 0.76)])
 async def test_a_mode_ends_within_a_step_and_leaves_the_lamp_lit(
     start, kind, frame, step_s
 ):
@@ -255,3 +256,143 @@ async def test_an_uno_is_reset_as_its_port_opens(start):
     assert await wire.send(STOP, FORWARD, wait=1.2) == b""
     assert (car.moving, len(faults(car))) == (False, 1)
     assert b"CSB" in await wire.listen(0.2)
+
+
+async def test_a_pi_is_deaf_again_as_it_centres_its_servo_after_booting(start):
+    car, wire = start(YahboomPi, boot_s=30)
+    await sleep(30.01)
+    await wire.send(FORWARD, wait=0.4)
+    assert not car.moving
+    await sleep(0.03)
+    assert car.moving
+
+
+async def test_a_reset_leaves_the_servo_where_it_is(start):
+    car, wire = start(YahboomArduino)
+    await wire.send("$4WD,PTZ0#", wait=1)
+    car.power_off()
+    car.power_on()
+    assert car.front_servo_deg == 180
+
+
+async def test_the_line_takes_its_time_both_ways(start):
+    car, wire = start(YahboomArduino, byte_s=BYTE_S_AT_9600)
+    await wire.send(FORWARD, wait=0.019)
+    assert not car.moving
+    assert b"CSB" not in await wire.listen(1.03)
+    assert car.moving
+    assert (await wire.listen(0.01)).startswith(b"$4WD,CSB")
+
+
+async def cut_by_report(car, wire, first, second, cut_at):
+    """Send two frames, so that a report's spell ends after so much of the second."""
+    car.distance_cm = None
+    car.report_in(0)
+    await sleep(0.001)
+    await wire.send(first, wait=0)
+    await sleep(car.busy_until - car.now - (cut_at + 0.5) * BYTE_S_AT_9600)
+    await wire.send(second, wait=0.3)
+
+
+@pytest.mark.parametrize(
+    ("kind", "first", "second", "cut_at", "wheels"),
+    [
+        # The rest of the second frame is read as a positional frame of its own.
+        (YahboomArduino, FORWARD, FORWARD, 5, (0, 0)),
+        (YahboomArduino, STOP, "$0,0,0,1,0,0,0,0,0#", 6, (1, 1)),
+        (YahboomArduino, STOP, STOP, 7, (0, 0)),
+        # The start of the second frame overwrites the first.
+        (YahboomPi, STOP, RED, 2, (1, 0)),
+        (YahboomPi, STOP, RED, 10, (-1, -1)),
+        (YahboomPi, RED, STOP, 3, (-1, -1)),
+        (YahboomPi, FORWARD, STOP, 1, (1, 1)),
+        (YahboomPi, STOP, STOP, 7, (0, 0)),
+    ],
+)
+async def test_a_report_ends_in_the_middle_of_a_frame(
+    start, kind, first, second, cut_at, wheels
+):
+    car, wire = start(kind, byte_s=BYTE_S_AT_9600)
+    await wire.send(BACK)
+    await cut_by_report(car, wire, first, second, cut_at)
+    assert (car.wheels, faults(car)) == (wheels, [])
+
+
+@pytest.mark.parametrize(
+    ("kind", "line", "wheels"),
+    [
+        (YahboomArduino, "0110", (1, 1)),
+        (YahboomArduino, "0100", (0, 1)),
+        (YahboomArduino, "1111", (1, -1)),
+        (YahboomPi, "0010", (1, 0)),
+        (YahboomPi, "1000", (-1, 1)),
+        (YahboomTank, "0100", (-1, 1)),
+    ],
+)
+async def test_line_tracking_steers(start, kind, line, wheels):
+    car, wire = start(kind, line=tuple(digit == "1" for digit in line))
+    await wire.send("$4WD,MODE21#", wait=3)
+    assert car.wheels == wheels
+
+
+@pytest.mark.parametrize(
+    ("frame", "sensors", "deaf_s"),
+    [
+        ("$4WD,MODE21#", {"line": (True,) * 4}, 2.7 + 0.08),
+        ("$4WD,MODE61#", {"obstacle": (True, False)}, 3.5 + 0.2),
+    ],
+)
+async def test_a_sharp_turn_is_seen_through(start, frame, sensors, deaf_s):
+    car, wire = start(YahboomPi, **sensors)
+    await wire.send(frame, MANUAL, wait=0)
+    assert await last_turned_at(car, 5) == pytest.approx(deaf_s, abs=0.02)
+
+
+@pytest.mark.parametrize(("mode", "speed"), [("2", 250), ("3", 200), ("5", 200)])
+async def test_an_arduino_keeps_the_speed_of_its_last_mode(start, mode, speed):
+    car, wire = start(YahboomArduino)
+    await wire.send(f"$4WD,MODE{mode}1#", MANUAL, wait=5)
+    assert (car.mode, car.speed) == ("manual", speed)
+
+
+async def test_an_arduino_reports_at_once_after_a_mode_that_reports(start):
+    _, wire = start(YahboomArduino)
+    await wire.send("$4WD,MODE21#", wait=5)
+    assert b"CSB120.00" in await wire.send(MANUAL, wait=1.06)
+
+
+@pytest.mark.parametrize(
+    ("kind", "ptz", "deaf_s"),
+    [(YahboomArduino, 44, 0.651), (YahboomArduino, 43, 0.62), (YahboomPi, 44, 0.441)],
+)
+async def test_the_servo_takes_longer_at_some_angles(start, kind, ptz, deaf_s):
+    car, wire = start(kind)
+    await wire.send(f"$4WD,PTZ{ptz}#", wait=0)
+    assert car.busy_until - car.now == pytest.approx(deaf_s, abs=0.001)
+
+
+async def test_a_full_buffer_cuts_a_frame_and_jams_an_arduino(start):
+    car, wire = start(YahboomArduino, distance_cm=None)
+    await wire.send(FORWARD, wait=1.1)
+    await wire.send(STOP, STOP, STOP, MANUAL, wait=0.25)
+    assert (car.jammed, car.moving) == (True, True)
+
+
+async def test_a_cut_servo_frame_hides_the_colour_frame_before_it(start):
+    car, wire = start(YahboomArduino, distance_cm=None)
+    await sleep(1.1)
+    await wire.send(RED, RED, "$4WD,PTZ180#", wait=0.4)
+    assert (car.jammed, car.lamp) == (True, (0, 0, 0))
+
+
+async def test_a_frame_that_began_before_the_report_leaves_more_room(start):
+    car, wire = start(YahboomArduino, distance_cm=None, byte_s=BYTE_S_AT_9600)
+    car.report_in(0.01)
+    await wire.send(STOP, STOP, RED, wait=0.4)
+    assert car.lamp == (255, 0, 0)
+
+
+async def test_a_pi_that_spins_after_something_does_not_report(start):
+    _, wire = start(YahboomPi, obstacle=(True, False))
+    await wire.send("$4WD,MODE61#")
+    assert await wire.listen(30) == b""

@@ -20,8 +20,6 @@ from .main_loop import STOP_FRAME, Job, only_stops
 # The frames that open the full stop are sent blind, and a mode may drop them.
 _SENT_BLIND = re.compile(rf"(\$4WD,CLR000,CLG000,CLB000#|{STOP_FRAME})*")
 _COLOUR = re.compile(r"CLR([^,]*),.*?CLG([^,]*),.*?CLB([^#]*)#", re.DOTALL)
-# These modes set a speed of their own, and leave it so.
-_MODE_SPEEDS = {"line": 250, "light_seek": 200, "ir_follow": 200}
 _BOOTLOADER_S = 1.5
 _ECHO_TIMEOUT_S = 1.0
 _HEAP_BYTES = 1500
@@ -33,7 +31,7 @@ class YahboomArduino(YahboomCar):
     model = "yahboom_arduino"
     modes = CAR_MODES | {"1": "deaf"}
     uart_bytes = 63
-    servo_s = 0.635
+    servo_s = 0.6355
     colour_s = 0.1
     report_period_s = 1.0
     # What the sketch's table makes of the pack, before the clamp.
@@ -139,7 +137,7 @@ class YahboomArduino(YahboomCar):
             if not ptz[1].isdecimal():
                 self.violation(f"misreads {text!r}")
             yield from self._turn_servo(180 - leading_number(ptz[1]))
-        elif colour := _COLOUR.search(text):
+        elif "PTZ" not in text and (colour := _COLOUR.search(text)):
             values = [leading_number(value) for value in colour.groups()]
             if not all(0 <= value <= 255 for value in values):
                 self.violation(f"misreads the colour in {text!r}")
@@ -166,14 +164,15 @@ class YahboomArduino(YahboomCar):
         yield from ()
 
     @override
-    def _enter(self, mode: str) -> None:
-        super()._enter(mode)
-        self._set_speed(_MODE_SPEEDS.get(mode, self.speed))
+    def _set_mode_speed(self, speed: int) -> None:
+        self._set_speed(speed)
 
     @override
     def _avoid(self) -> Job:
         ahead_cm = yield from self._measure()
         if ahead_cm >= 20:
+            if any(self.obstacle):
+                self._set_speed(200)
             yield from self._dodge()
             self._set_speed(200 if ahead_cm > 30 else 100)
             self._set_wheels(FORWARD)

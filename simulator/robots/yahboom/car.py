@@ -91,6 +91,8 @@ class YahboomCar(MainLoop):
         "3": (0, 1),
         "4": (1, 0),
     }
+    # How long IR following spins towards what one sensor sees.
+    follow_spin_s: ClassVar[float] = 0.0
     horn_s: ClassVar[float] = 0.303
     servo_s: ClassVar[float]
     colour_s: ClassVar[float] = 0.0
@@ -107,7 +109,7 @@ class YahboomCar(MainLoop):
         self.mode = "manual"
         self.speed = self.start_speed
         self._text = ""
-        self._in_frame = False
+        self._printed_until = 0.0
         self._sweep_deg = 0
         self._steering: asyncio.TimerHandle | None = None
 
@@ -131,7 +133,7 @@ class YahboomCar(MainLoop):
         if not self.busy and (report := self._report()):
             # The host arrives in the middle of a report.
             tail = report[self._chance.randint(5, len(report) - 1) :]
-            self.after(0.02, lambda: self._print(tail))
+            self.after(0.02, lambda: self._deliver(tail))
 
     @override
     def on_bytes(self, data: bytes) -> None:
@@ -166,7 +168,6 @@ class YahboomCar(MainLoop):
         self.booting = True
         yield seconds
         self.booting = False
-        self.front_servo_deg = 90
 
     def _lose_to_boot(self, text: str) -> None:
         self.say(f"loses {text!r}: it is still booting")
@@ -182,7 +183,7 @@ class YahboomCar(MainLoop):
         elif self.mode == "avoid":
             yield from self._avoid()
         elif self.mode in STEERING_MODES:
-            self._steer()
+            yield from self._steer()
 
     def _crash(self, cause: str) -> None:
         self.crashed = True
@@ -197,8 +198,6 @@ class YahboomCar(MainLoop):
             self.honks += 1
             self.say("sounds its horn")
             yield self.horn_s
-        if fields.speed in "12":
-            self._set_speed(self._stepped_speed(1 if fields.speed == "1" else -1))
         yield from self._servo_field(fields)
         yield from self._preset(fields.light)
         if fields.fan == "1" and self.fan_s is not None:
@@ -206,6 +205,8 @@ class YahboomCar(MainLoop):
             self.say(f"turns its fan {'on' if self.fan else 'off'}")
             yield self.fan_s
         yield from self._centre_field(fields)
+        if fields.speed in "12":
+            self._set_speed(self._stepped_speed(1 if fields.speed == "1" else -1))
         if self.mode not in ("line", "light_seek", "ir_follow"):
             straight = self.moves.get(fields.move, STILL)
             self._set_wheels(
@@ -222,7 +223,11 @@ class YahboomCar(MainLoop):
 
     def _turn_servo(self, degrees: int) -> Job:
         self._set_front_servo(degrees)
-        yield self.servo_s
+        yield self._pulses_s(degrees)
+
+    def _pulses_s(self, degrees: int) -> float:
+        """Tell how long a servo's pulses take: each is 20 ms, and its odd part of 1."""
+        return self.servo_s * (20 + (500 + 11 * degrees) % 1000 / 1000) / 20.5
 
     def _arm_frame(self, text: str) -> bool:
         """Move the arm, if one is fitted and the frame is for it."""
@@ -260,7 +265,7 @@ class YahboomCar(MainLoop):
     def _sweep(self) -> Job:
         self.front_servo_deg = self._sweep_deg
         self._sweep_deg = (self._sweep_deg + 10) % 190
-        yield self.servo_s
+        yield self._pulses_s(self.front_servo_deg)
         red, green, blue = (self._chance.randint(1, 254) for _ in range(3))
         self.lamp = (red, green, blue)
         yield self.colour_s
@@ -293,8 +298,8 @@ class YahboomCar(MainLoop):
         """Measure the distance at each of these angles of the front servo."""
         distances_cm = []
         for degrees in angles:
-            self._set_front_servo(degrees)
-            yield self.servo_s + 0.5
+            yield from self._turn_servo(degrees)
+            yield 0.5
             distances_cm.append((yield from self._measure()))
         return distances_cm
 
@@ -303,16 +308,37 @@ class YahboomCar(MainLoop):
         self._set_wheels(wheels)
         yield seconds
 
-    def _steer(self) -> None:
+    def _line_course(self) -> tuple[Wheels, int, float]:
+        """Give the wheels, an Arduino's speed, and the delay for the line in sight."""
+        outer_left, left, right, outer_right = self.line
+        if outer_right and (outer_left or left):
+            return SPIN_RIGHT, 250, 0.08
+        if outer_left and right:
+            return SPIN_LEFT, 250, 0.08
+        if outer_left or outer_right:
+            return SPIN_LEFT if outer_left else SPIN_RIGHT, 150, 0.0
+        if left != right:
+            return self.moves["3" if left else "4"], 220, 0.0
+        # With no line the programs go on as they were; take it to have been straight.
+        return FORWARD, 250, 0.0
+
+    def _set_mode_speed(self, speed: int) -> None:
+        """Take a mode's speed, in a program whose modes overwrite the host's."""
+
+    def _steer(self) -> Job:
+        left, right = self.light if self.mode == "light_seek" else self.obstacle
+        speed, seconds = 200, 0.0
         if self.mode == "line":
-            left, right, idle = any(self.line[:2]), any(self.line[2:]), FORWARD
+            wheels, speed, seconds = self._line_course()
+        elif left == right:
+            wheels = FORWARD if left else STILL
+        elif self.mode == "light_seek":
+            wheels = self.moves["3" if left else "4"]
         else:
-            left, right = self.light if self.mode == "light_seek" else self.obstacle
-            idle = STILL
-        if left == right:
-            self._set_wheels(FORWARD if left else idle)
-        else:
-            self._set_wheels(SPIN_LEFT if left else SPIN_RIGHT)
+            wheels, seconds = SPIN_LEFT if left else SPIN_RIGHT, self.follow_spin_s
+        self._set_mode_speed(speed)
+        self._set_wheels(wheels)
+        yield seconds
         if self._steering is not None:
             self._steering.cancel()
         self._steering = self.after(0.5, self._wake)
@@ -331,6 +357,14 @@ class YahboomCar(MainLoop):
         self._print(text)
 
     def _print(self, text: str) -> None:
+        if not self.byte_s:
+            self._deliver(text)
+            return
+        starts_at = max(self._printed_until, self.now)
+        self._printed_until = starts_at + len(text) * self.byte_s
+        self.after(self._printed_until - self.now, lambda: self._deliver(text))
+
+    def _deliver(self, text: str) -> None:
         if not self._wrong_baudrate:
             for piece in fragments(text.encode(), self._chance):
                 self.send(piece)

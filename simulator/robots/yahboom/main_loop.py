@@ -6,6 +6,7 @@ servo or listens for an echo, input waits in the UART.
 
 from abc import abstractmethod
 import asyncio
+from collections import deque
 from collections.abc import Iterator
 import math
 import re
@@ -16,6 +17,7 @@ from .chassis import Chassis
 # A piece of the program. It yields the seconds of each of its delays.
 type Job = Iterator[float]
 
+BYTE_S_AT_9600 = 10 / 9600
 STOP_FRAME = r"\$0,0,0,0,[08],0,0,0,0#"
 
 
@@ -30,6 +32,9 @@ class MainLoop(Chassis):
     uart_bytes: ClassVar[int] = 4095
     # The programs count turns of their loop, so time spent busy does not count.
     report_period_s: float
+    # A byte's time on the line, either way. With BYTE_S_AT_9600, frames and reports
+    # arrive late, and a delay can end when only part of a frame has come.
+    byte_s = 0.0
 
     def __init__(self, name: str, *, arm: bool = False, gyro: bool = False) -> None:
         """Make a car with a wall 120 cm ahead."""
@@ -46,7 +51,10 @@ class MainLoop(Chassis):
         # The end of the delay in hand; another may follow it.
         self.busy_until = 0.0
         self._job: Job | None = None
+        # Pieces of input that are on their way, each with the time of its last byte.
+        self._on_line: deque[tuple[float, str]] = deque()
         self._uart = ""
+        self._in_frame = False
         self._held_up_by_report = False
         self._report_in_s = self.report_period_s
         self._counting_since: float | None = None
@@ -147,17 +155,30 @@ class MainLoop(Chassis):
         """Take text from the line."""
         # An idle program is faster than the line, so it meets frames one by one.
         for piece in re.findall(r"[^#]*#|[^#]+", text):
-            self._stop_counting()
-            if self.crashed:
-                return
-            room = self.uart_bytes - len(self._uart) if self.busy else len(piece)
-            if len(piece) > room:
-                self._lose(
-                    "loses input: its UART buffer is full",
-                    harmless=only_stops(piece) and only_stops(self._uart),
+            if self.byte_s:
+                free_at = self._on_line[-1][0] if self._on_line else self.now
+                ends_at = free_at + len(piece) * self.byte_s
+                self._on_line.append((ends_at, piece))
+                self.after(
+                    ends_at - self.now, lambda: self._arrive(self._on_line.popleft()[1])
                 )
-            self._uart += piece[:room]
+            else:
+                self._arrive(piece)
+
+    def _arrive(self, piece: str) -> None:
+        self._stop_counting()
+        if not self.crashed:
+            self._buffer(piece)
             self._wake()
+
+    def _buffer(self, piece: str) -> None:
+        room = self.uart_bytes - len(self._uart) if self.busy else len(piece)
+        if len(piece) > room:
+            self._lose(
+                "loses input: its UART buffer is full",
+                harmless=only_stops(self._uart) and piece in "$0,0,0,0,0,0,0,0,0#",
+            )
+        self._uart += piece[:room]
 
     def _wake(self) -> None:
         """Take a turn, if the program is idle."""
@@ -166,6 +187,11 @@ class MainLoop(Chassis):
             self._start(self._next_turn())
 
     def _next_turn(self) -> Job:
+        if self._on_line:
+            ends_at, piece = self._on_line[0]
+            to_come = max(1, math.ceil((ends_at - self.now) / self.byte_s))
+            self._buffer(piece[:-to_come])
+            self._on_line[0] = ends_at, piece[-to_come:]
         waiting, self._uart = self._uart, ""
         return self._turn(waiting)
 
@@ -185,7 +211,8 @@ class MainLoop(Chassis):
                     self.busy_until = self.now + seconds
                     self.after(seconds, self._resume)
                 return
-        self._held_up_by_report = False
+        # The rest of a frame that the report has cut is still to come.
+        self._held_up_by_report &= self._in_frame
         self._start_counting()
 
     def _start_counting(self) -> None:
@@ -221,6 +248,9 @@ class MainLoop(Chassis):
         self._start(self._make_report())
 
     def _make_report(self, spent_s: float = 0.0) -> Job:
+        if self._on_line:
+            # What has come of a frame is read, and takes no room in the UART.
+            yield from self._next_turn()
         self._report_in_s = self._report_period()
         self._held_up_by_report = True
         while math.isinf(spell_s := self._report_spell_s()):

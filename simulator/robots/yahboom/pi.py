@@ -42,7 +42,11 @@ class PiCar(YahboomCar):
             self._text, self._in_frame = "", False
         if frames:
             self._note_lost(frames[:-1], frames[-1])
-            yield from self._frame(frames[-1])
+            yield from self._last_frame(frames[-1])
+
+    def _last_frame(self, text: str) -> Job:
+        """Act on the last whole frame, which a part of another may have followed."""
+        return self._frame(text)
 
     def _note_lost(self, lost: list[str], winner: str) -> None:
         for text in lost:

@@ -18,7 +18,7 @@ from .car import (
     leading_number,
 )
 from .chassis import FORWARD, SPIN_LEFT, SPIN_RIGHT, STILL
-from .main_loop import Job
+from .main_loop import Job, only_stops
 from .pi import LONGEST_ECHO_CM, PiCar
 
 _LIGHT_CYCLE = "12347568"
@@ -40,7 +40,8 @@ class YahboomPi(PiCar):
     speed_limits = (100, 200)
     dollar_restarts = True
     frame_bytes = 80
-    servo_s = 0.43
+    servo_s = 0.4305
+    follow_spin_s = 0.2
     report_period_s = 8.0
 
     @override
@@ -87,10 +88,29 @@ class YahboomPi(PiCar):
         }
 
     @override
+    def _boot(self, seconds: float) -> Job:
+        yield from super()._boot(seconds)
+        self.front_servo_deg = 90
+        # Its first turn centres the servo again; with no boot time that is long past.
+        yield self.servo_s if seconds else 0.0
+
+    @override
+    def _last_frame(self, text: str) -> Job:
+        """Let the start of the next frame overwrite this one, in their one buffer."""
+        if begun := self._text:
+            mixed = begun + text[len(begun) :]
+            self._lose(
+                f"mixes {text!r} with the start of the next frame: {mixed!r}",
+                harmless=mixed == text and only_stops(text),
+            )
+            if "4WD" in mixed and not re.search("MODE|PTZ.*#|CLB.*#", mixed):
+                return
+            text, self._text, self._in_frame = mixed, "", False
+        yield from self._frame(text)
+
+    @override
     def _frame(self, text: str) -> Job:
-        if "4WD" not in text:
-            yield from self._positional(text)
-        elif "MODE" in text:
+        if "MODE" in text:
             yield from self._mode_frame(text)
         elif ptz := re.search(r"PTZ(.*)#", text):
             if values := self._numbers(ptz.groups()):
@@ -101,6 +121,8 @@ class YahboomPi(PiCar):
                 if [red, green, blue] != list(map(leading_number, colour.groups())):
                     self.violation(f"misreads the colour in {text!r}")
                 self._set_lamp((red, green, blue))
+        elif "4WD" not in text:
+            yield from self._positional(text)
         elif not self._arm_frame(text):
             self.violation(f"does not know {text!r}")
 
