@@ -147,7 +147,12 @@ class SimulatedRobot(ABC):
 
     def release(self, host: Host) -> None:
         """Let a host hang up, behind whatever it has sent."""
-        self.path.carry_surely(lambda: self.host is host and self.detach())
+
+        def arrive() -> None:
+            if self.host is host:
+                self.detach()
+
+        self.path.carry_surely(arrive)
 
     def drop(self) -> None:
         """Lose the link."""
@@ -157,9 +162,9 @@ class SimulatedRobot(ABC):
 
     def receive(self, data: bytes) -> None:
         """Take one write from the link."""
-        self.path.carry(partial(self._arrive, self.host, data))
+        self.path.carry(partial(self._reach_robot, self.host, data))
 
-    def _arrive(self, sender: Host | None, data: bytes) -> None:
+    def _reach_robot(self, sender: Host | None, data: bytes) -> None:
         # A full write on BLE is followed by the rest of its frame.
         goes_on = sender is not None and sender.port == "ble" and len(data) == 20
         if self._frames_to_lose and not self._in_whole_frame:
@@ -180,9 +185,9 @@ class SimulatedRobot(ABC):
             return
         size = 20 if self.host.port == "ble" else len(data) or 1
         for start in range(0, len(data), size):
-            self.path.carry(partial(self._pass_on, self.host, data[start:][:size]))
+            self.path.carry(partial(self._reach_host, self.host, data[start:][:size]))
 
-    def _pass_on(self, host: Host | None, data: bytes) -> None:
+    def _reach_host(self, host: Host | None, data: bytes) -> None:
         if host is not None and self.host is host:
             host.send(data)
 

@@ -1,6 +1,8 @@
 """LEDs."""
 
-from collections.abc import Iterator
+import asyncio
+from collections.abc import Callable, Iterator
+import logging
 from typing import Any, override
 
 from homeassistant.components.light import LightEntity, LightEntityDescription
@@ -21,11 +23,16 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import RobotConfigEntry, RobotCoordinator
 from .entity import Offer, RobotEntity, async_offer_entities
+from .errors import translating
 from .robotkit.capabilities import BLACK, WHITE, Deed, Glow, LampChange, Rgb
-from .robotkit.errors import BadInputError
+from .robotkit.errors import BadInputError, RobotError
+
+_LOGGER = logging.getLogger(__name__)
 
 PARALLEL_UPDATES = 0
 
+# Long enough for a robot that is free, so that a script's steps stay in order.
+_WAIT_S = 0.3
 _FLASH_S = {FLASH_SHORT: 2.0, FLASH_LONG: 10.0}
 
 
@@ -129,10 +136,28 @@ class RobotLight(RobotEntity, LightEntity):
                 self._asked = colour, brightness
             return deed
 
-        await self.coordinator.async_do(control)
+        await self._async_show(control)
 
     @override
     async def async_turn_off(self, **kwargs: Any) -> None:
         self._asked = self._look
         change = LampChange(glow=Glow(BLACK), fade_s=kwargs.get(ATTR_TRANSITION))
-        await self.coordinator.async_do(lambda: self._lamp.show(change))
+        await self._async_show(lambda: self._lamp.show(change))
+
+    async def _async_show(self, control: Callable[[], Deed]) -> None:
+        """Check a request and set it going, but never fail the house's other lights."""
+        coordinator = self.coordinator
+        with translating(coordinator.robot_name):
+            deed = control()
+        task = coordinator.config_entry.async_create_background_task(
+            self.hass, self._async_send(deed), "lamp"
+        )
+        await asyncio.wait([task], timeout=_WAIT_S)
+
+    async def _async_send(self, deed: Deed) -> None:
+        robot = self.coordinator.robot
+        try:
+            await robot.do(deed, wait=False)
+        except RobotError as error:
+            _LOGGER.debug("%s did not get its colour: %s", self.entity_id, error)
+            robot.state.update({self.key: None})

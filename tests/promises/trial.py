@@ -81,6 +81,8 @@ class Trial:
         fitted = {"arm": True} if family == "yahboom" and mode == "always" else {}
         made = fitted | _AI_BUILDS[link, mode] if model == "learm_ai" else fitted
         self.sim = MODELS[model]("Rex", **made)
+        if model == "v2p2":
+            self.sim.tick_phase = None
         self._options = {"arm_fitted": True} if fitted else {}
         self._body = FAMILIES[family].body(self.sim, link)
         self._orders = FAMILIES[family].orders(self._chance, self._body)

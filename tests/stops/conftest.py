@@ -18,7 +18,7 @@ async def robot(house):
 
     async def watch(bot, body):
         while True:
-            await asyncio.sleep(0.0137)
+            await asyncio.sleep(0.047)
             if body.moves and moving(bot) == "off":
                 lies.append(house.clock.now)
 

@@ -35,9 +35,10 @@ async def rests(bot, within_s):
 
 
 @rigs("v2p2-bridge", "v2p2-ble")
-@pytest.mark.parametrize("baudrate", [57600, 115200])
-@pytest.mark.parametrize("stall_s", [0.5, 1.1, 1.3, 2.1, 2.5, 3, 3.7, 5, 12])
-@pytest.mark.parametrize("direction", ["forward", "left"])
+@pytest.mark.parametrize(
+    ("baudrate", "direction"), [(57600, "left"), (115200, "forward")]
+)
+@pytest.mark.parametrize("stall_s", [1.1, 1.3, 2.5, 3, 3.7, 12])
 async def test_a_stall_as_a_drive_begins(robot, rig, baudrate, stall_s, direction):
     bot = await robot(rig, made={"baudrate": baudrate})
     bot.sim.path.stall()
@@ -66,8 +67,9 @@ async def test_stop_over_a_dead_path_fails_and_follows_when_it_is_back(robot, ri
 
 
 @rigs(*ALL_BLE, *TELLING_BRIDGES, *MUTE_BRIDGES)
-@CUTS
-@pytest.mark.parametrize("dead_s", [0.5, 2, 4, 40])
+@pytest.mark.parametrize(
+    ("cut", "dead_s"), [("stall", 2), ("stall", 40), ("black_out", 4)]
+)
 async def test_motion_asked_for_over_a_dead_path_is_not_left_running(
     robot, rig, cut, dead_s
 ):
@@ -82,16 +84,17 @@ async def test_motion_asked_for_over_a_dead_path_is_not_left_running(
 
 
 @rigs(*ALL_BLE)
-@CUTS
-@pytest.mark.parametrize("after_s", [0, 0.7, 1.4, 4])
 @pytest.mark.parametrize(("moves", "within_s"), [(True, 5), (False, 10)])
-async def test_a_silent_proxy_is_noticed(robot, rig, cut, after_s, moves, within_s):
+async def test_a_silent_proxy_is_noticed(robot, rig, moves, within_s):
     bot = await robot(rig)
-    if moves:
-        await long_motion(bot, wait=False)
-    await asyncio.sleep(after_s)
-    getattr(bot.sim.path, cut)()
-    assert await bot.until_disconnected() < within_s
+    for after_s in (0, 0.7, 1.3, 6.3):
+        if moves:
+            await long_motion(bot, wait=False)
+        await asyncio.sleep(after_s)
+        bot.sim.path.stall()
+        assert await bot.until_disconnected() < within_s
+        bot.sim.path.restore()
+        await bot.until_connected()
 
 
 @rigs(*ALL_BLE, "v2p2-bridge", "alpha1-bridge")

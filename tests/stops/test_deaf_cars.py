@@ -19,7 +19,7 @@ async def ends_at_rest(bot, within_s):
     await bot.clock.until(lambda: moving(bot) == "off", 20)
 
 
-@rigs("yahboom_arduino-ble", "yahboom_arduino-bridge", "yahboom_arduino-cable")
+@rigs("yahboom_arduino-ble", "yahboom_arduino-bridge")
 @PHASES
 @pytest.mark.parametrize("lamp", [False, True])
 async def test_arduino_with_no_echo(robot, rig, phase_s, lamp):

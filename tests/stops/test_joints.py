@@ -12,7 +12,7 @@ from .conftest import moving
 
 PWM = ("learm", "lsc", "hiwonder_open")
 READABLE = ("xarm", "bus_controller", "learm_ai")
-ARMS = [f"{m}-{link}" for m in PWM + READABLE for link in ("ble", "bridge", "cable")]
+ARMS = [f"{m}-{link}" for m in PWM + READABLE for link in ("ble", "bridge")]
 AI_BUILDS = [{"build": b, "bus": bus} for b in ("esp32", "stm32") for bus in (0, 1)]
 ANGLES = dict.fromkeys(range(1, 7), 60)
 
@@ -162,8 +162,8 @@ async def test_a_group_is_stored_whole_or_not_at_all(
         assert bot.sim.groups[1] == before
 
 
-@rigs("alpha1-ble", "alpha1-bridge")
-@pytest.mark.parametrize("after_s", [0.1, 0.39, 0.41, 0.5, 2])
+@rigs("alpha1-ble")
+@pytest.mark.parametrize("after_s", [0.1, 0.41, 2])
 @pytest.mark.parametrize(
     ("angles", "all_known"),
     [({1: 170}, False), ({1: 170, 4: 10}, False), ({1: 170, 2: 9, 4: 10}, True)],

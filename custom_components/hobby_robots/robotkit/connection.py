@@ -61,6 +61,7 @@ class Connection:
         self._interrupted = asyncio.Event()
         self._loss: RobotError | None = None
         self._first_poll = False
+        self._served_at = -math.inf
         self._surprises: set[type[BaseException]] = set()
         robot.gate = self._ready
         robot.on_lost = self._lost
@@ -251,13 +252,11 @@ class Connection:
 
     def _stays_open(self, link: Link, opened_at: float) -> bool:
         """Tell whether to wait for a silent robot on this link, or on a new one."""
-        # Opening a port can reset the board. But a bridge may itself be stuck, so it
-        # is opened afresh when its robot falls silent, and then from time to time.
-        return link.is_cable or (
-            link.is_bridge
-            and self._robot.heard_at < opened_at
-            and now() - opened_at < _SILENT_BRIDGE_S
-        )
+        # Opening a port can reset the board. And a bridge's old connection may still
+        # hold frames, which only a stop on the same connection is sure to come after.
+        # But a bridge may itself be stuck, so it is opened afresh from time to time.
+        silent_s = now() - max(opened_at, self._robot.heard_at, self._served_at)
+        return link.is_cable or (link.is_bridge and silent_s < _SILENT_BRIDGE_S)
 
     def _attach(self, link: Link) -> None:
         self._loss = None
@@ -268,12 +267,21 @@ class Connection:
         try:
             await self._greet(link)
             self._first_poll = True
+            self._robot.show_motion()
             self._set(Status.CONNECTED, None)
-            watcher = asyncio.create_task(self._watch())
+            robot = self._robot
+            watchers = (
+                asyncio.create_task(self._watch()),
+                asyncio.create_task(
+                    robot.path.watch(lambda: robot.state["moving"] is not False)
+                ),
+            )
             try:
                 await self._until_idle_or_lost(now())
             finally:
-                watcher.cancel()
+                for watcher in watchers:
+                    watcher.cancel()
+                self._served_at = now()
                 self._lookout.expect()
         except asyncio.CancelledError:
             await self._leave(for_good=True)
@@ -284,8 +292,12 @@ class Connection:
         started_at = now()
         try:
             await self._robot.greet()
+            await self._robot.path.confirm()
         except LinkError as error:
             raise self._loss or error from None
+        except RobotError:
+            link.distrust()
+            raise
         if link.is_bridge and self._robot.heard_at < started_at:
             await happens(self._interrupted, _REFUSAL_S)
         if self._loss is not None:

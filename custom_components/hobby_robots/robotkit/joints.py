@@ -1,10 +1,10 @@
 """Servos: their limits, their units, and moving them."""
 
 import asyncio
-from collections.abc import Awaitable, Callable, Iterable, Mapping
+from collections.abc import Awaitable, Callable, Iterable, Mapping, Set as AbstractSet
 from dataclasses import dataclass, replace
 import math
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
 from .errors import BadInputError, check_range
 from .motion import Kind, Lane, Movement, Run, Stride
@@ -115,6 +115,13 @@ class GroupStore:
     write: Callable[[int, list[Stride]], Awaitable[None]]
 
 
+class Follower(Protocol):
+    """A family's way with joints whose travel takes more than one frame."""
+
+    async def __call__(self, ids: AbstractSet[int], *, followed: bool) -> None:
+        """Send the rest, and wait for these joints, unless another stride follows."""
+
+
 class Joints:
     """A robot's servos."""
 
@@ -128,10 +135,12 @@ class Joints:
         travel_s: tuple[float, float] = (0.0, 30.0),
         measured: bool = False,
         check: Callable[[Mapping[int, int]], None] | None = None,
+        follow: Follower | None = None,
     ) -> None:
         """Take the family's way to send a stride, which empties it with `take`."""
         self.by_id = {joint.id: joint for joint in joints}
         self.send = send
+        self.follow = follow
         self.lane = lane
         self.travel_s = travel_s
         self.board: Board | None = None
@@ -223,9 +232,16 @@ class Joints:
         stride = Stride(dict(positions), duration_s)
 
         async def perform(run: Run) -> None:
+            ids = set(stride.positions)
             await self.send(stride)
             run.under_way()
-            await asyncio.sleep(stride.duration_s)
+            if self.follow is None:
+                await asyncio.sleep(stride.duration_s)
+                return
+            await self.follow(ids, followed=False)
+            # The joints of an older move may have further to go.
+            run.let_caller_return()
+            await self.follow(self.by_id.keys(), followed=False)
 
         return Movement(
             kind=Kind.JOINTS,

@@ -8,7 +8,8 @@ import logging
 import math
 
 from .clock import now, start
-from .errors import RobotError
+from .errors import LinkError, NoAnswerError, RobotError
+from .stopping import Brake, Outcome, PendingStop, any_moving
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -81,6 +82,10 @@ class Run:
         # The robot has been told to set off, by this run or by one that it follows.
         self.set_off = False
         self.in_sight = True
+        # A command that sets it off is still to be accepted.
+        self.unanswered = False
+        # The caller was let go with the run still in hand.
+        self.returned_early = False
         self.task: asyncio.Task[None] | None = None
         self._motion = motion
         self._wait = wait
@@ -98,12 +103,17 @@ class Run:
         """Note that the robot has the command: a caller that does not wait returns."""
         self.start_clock()
         if not self._wait:
-            self.settle(None)
+            self.let_caller_return()
+
+    def let_caller_return(self) -> None:
+        """Go on alone; the caller waits only until its frames have got through."""
+        self.returned_early |= not self.caller.done()
+        self.settle(None)
 
     def lose_sight(self) -> None:
         """Note that the robot will not tell when it is done. The deadline stands."""
         self.in_sight = False
-        self.settle(None)
+        self.let_caller_return()
         self._motion.changed()
 
     def expire(self) -> None:
@@ -147,29 +157,32 @@ class Motion:
         self,
         *,
         ready: Callable[[], Awaitable[None]],
-        halt: Callable[[], Awaitable[None]],
+        confirm: Callable[[], Awaitable[None]],
+        brake: Brake,
         changed: Callable[[], None],
     ) -> None:
-        """Take ways to wait for the link, to stop the lane, and to tell of changes."""
+        """Take ways to wait for the link and for delivery, and the lane's brake."""
         self.run: Run | None = None
         self.changed = changed
         self._ready = ready
-        self._halt = halt
-        self._halting: asyncio.Task[RobotError | None] | None = None
-        self._after_movement = False
+        self._confirm = confirm
+        self._brake = brake
+        self._last_kind: Kind | None = None
 
     @property
     def busy(self) -> bool:
-        """Whether a movement, or the stop after one, is in hand."""
-        return self.run is not None or self._halting is not None
+        """Whether a movement, or a stop that is not yet proven, is in hand."""
+        return self.run is not None or self._brake.moving is not False
 
     @property
     def moving(self) -> bool | None:
         """Whether the lane moves at our bidding, if that is known."""
+        return any_moving(self._run_moves, self._brake.moving)
+
+    @property
+    def _run_moves(self) -> bool | None:
         run = self.run
-        if run is None or not run.live:
-            return self._after_movement
-        if run.movement.kind is Kind.STORAGE:
+        if run is None or not run.live or run.movement.kind is Kind.STORAGE:
             return False
         return True if run.in_sight else None
 
@@ -184,6 +197,8 @@ class Motion:
         run.task = start(self._carry_out(run))
         try:
             await run.caller
+            if run.returned_early:
+                await self._confirm()
         except asyncio.CancelledError:
             self.end(run)
             raise
@@ -199,25 +214,26 @@ class Motion:
             if old.stride is not None and new.stride is not None:
                 new.stride.absorb(old.stride)
         elif previous.live and old.kind is not Kind.JOINTS:
-            self._after_movement = True
             self.brake()
 
     async def _carry_out(self, run: Run) -> None:
         run.task = asyncio.current_task()
         try:
             await self._ready()
-            if self._halting is not None and (
-                error := await asyncio.shield(self._halting)
-            ):
-                raise error
-            run.live = True
+            # A drive overrides a drive, heard or not, and ends in a stop of its own.
+            kind = run.movement.kind
+            await self._brake.give_way(at_once=kind is self._last_kind is Kind.DRIVE)
+            run.live, self._last_kind = True, kind
             # Listeners hear of it once the first frame has had its chance to leave.
             asyncio.get_running_loop().call_soon(self.changed)
             await run.movement.perform(run)
+            if not run.movement.brakes:
+                await self._confirm()
         except Exception as error:  # noqa: BLE001 - the caller gets it, after the stop
             self.end(run, error)
         else:
-            self.end(run, brake=run.movement.brakes)
+            # It may have gone ahead of a stop that is still to be proven.
+            self.end(run, brake=run.movement.brakes or self._brake.pending is not None)
 
     def end(
         self, run: Run, error: Exception | None = None, *, brake: bool = True
@@ -225,13 +241,15 @@ class Motion:
         """End a run, and let its caller return once the robot has been stopped."""
         if self.run is not run:
             return
-        self.run = None
+        moving, self.run = self._run_moves, None
         run.cancel()
+
+        def stopped(outcome: Outcome) -> None:
+            unheard = NoAnswerError() if run.unanswered else None
+            run.settle(error or outcome.result() or unheard)
+
         if brake and run.live:
-            self._after_movement = run.movement.kind is not Kind.STORAGE
-            self.brake().add_done_callback(
-                lambda halting: run.settle(error or _failure(halting))
-            )
+            self._brake.apply(moving).add_done_callback(stopped)
         else:
             run.settle(error)
         self.changed()
@@ -248,36 +266,29 @@ class Motion:
                 error = RobotError("storing_interrupted")
             self.end(run, error, brake=False)
 
-    def stop(self) -> asyncio.Task[RobotError | None]:
-        """End whatever runs and stop the lane. The task's result is what went wrong."""
+    def lose_link(self, error: RobotError) -> None:
+        """End what has begun. A movement that waits for the next link is kept."""
+        self._brake.suspend(error, moving=self._run_moves)
+        if self.run is not None and self.run.live:
+            self.abandon(error)
+
+    def stop(self) -> Outcome:
+        """End whatever runs and stop the lane."""
         if (run := self.run) is not None:
             run.cancel()
-        halting = self.brake()
-        if run is not None:
-            self._after_movement = bool(self.moving) and not halting.done()
-            self.abandon(None)
-        return halting
+        outcome = self.brake()
+        self.abandon(None)
+        return outcome
 
-    def brake(self) -> asyncio.Task[RobotError | None]:
+    def brake(self, moving: bool | None = False) -> Outcome:
         """Stop the lane, leaving alone a movement that has yet to start."""
-        # No movement starts during a stop, so one in progress serves again.
-        if self._halting is not None:
-            return self._halting
-        halting = start(self._try_halt())
-        if not halting.done():
-            self._halting = halting
-        return halting
+        return self._brake.apply(any_moving(moving, self._run_moves))
 
-    async def _try_halt(self) -> RobotError | None:
-        try:
-            await self._halt()
-        except RobotError as error:
-            return error
-        finally:
-            self._halting, self._after_movement = None, False
-            asyncio.get_running_loop().call_soon(self.changed)
-        return None
+    def end_repeats(self) -> None:
+        """Send the stop no more on this link. If it is not proven, it stays owed."""
+        self._brake.suspend(LinkError("link_lost"), moving=False)
 
-
-def _failure(halting: asyncio.Task[RobotError | None]) -> BaseException | None:
-    return halting.exception() or halting.result()
+    @property
+    def pending_stop(self) -> PendingStop | None:
+        """The stop that is still to be proven."""
+        return self._brake.pending

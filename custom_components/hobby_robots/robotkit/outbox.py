@@ -66,6 +66,8 @@ class _Ticket:
     command: Command
     callers: list[asyncio.Future[object]] = field(default_factory=list)
     posted: bool = False
+    # Its place among the frames that were written, from 1.
+    number: int = 0
     timer: asyncio.TimerHandle | None = None
 
     @property
@@ -99,6 +101,8 @@ class Outbox:
         self.last_frame = b""
         self.written_at = -math.inf
         self.ready_at = -math.inf
+        # How many frames have been written, and how many a reply vouches for.
+        self.written = self.answered = 0
         self._link = link
         self._deadline = deadline
         self._trace = trace
@@ -136,18 +140,28 @@ class Outbox:
         """Send nothing for a while."""
         self.ready_at = max(self.ready_at, now() + seconds)
 
+    def end_hush(self) -> None:
+        """Go on at once, as the robot has shown that it is no longer busy."""
+        self.ready_at = min(self.ready_at, now())
+        self.pump()
+
+    def send_only_stops(self) -> None:
+        """Hold back all else, for as long as the link lasts."""
+        self._hold = Hold.ALL_BUT_STOP
+
     def offer(self, report: object) -> None:
         """Hand a report to the oldest command that it answers."""
         for ticket, reply in self._awaited.items():
             if reply.matches(report):
                 if reply.hold is Hold.EVERYTHING:
                     self.hush(ticket.command.gap_s)
+                self.answered = max(self.answered, ticket.number)
                 self._answer(ticket, report)
                 return
 
     async def finish(self) -> None:
         """Send only stops from now on, and wait until the robot has dealt with them."""
-        self._hold = Hold.ALL_BUT_STOP
+        self.send_only_stops()
         while not self._closed and (  # noqa: ASYNC110 - mostly a wait for the clock
             self._writing or self._queues[Priority.STOP] or self.ready_at > now()
         ):
@@ -231,6 +245,7 @@ class Outbox:
             ticket.settle(error)
             return
         self.last_frame, self.written_at = frame, now()
+        ticket.number = self.written + 1
         self.hush(command.gap_s)
         self._trace(frame)
         if reply is not None:
@@ -247,7 +262,7 @@ class Outbox:
             lost.__cause__ = error
             self._lost(lost)
             return
-        self._writing = None
+        self._writing, self.written = None, ticket.number
         self.hush(command.gap_s)
         if reply is None:
             ticket.settle(None)

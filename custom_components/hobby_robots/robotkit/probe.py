@@ -3,7 +3,7 @@
 import asyncio
 
 from .clock import sleep_until
-from .errors import LinkError
+from .errors import LinkError, RobotError
 from .links import Link
 from .model import Model
 from .settings import Settings
@@ -18,6 +18,9 @@ async def probe(model: Model, link: Link) -> bool:
         answered = await robot.probe()
         # This raises if the link went meanwhile, which is not the same as silence.
         await sleep_until(robot.outbox.ready_at)
+    except RobotError:
+        link.distrust()
+        raise
     finally:
         robot.detach(LinkError("link_lost"))
         await link.close()

@@ -4,24 +4,34 @@ from abc import ABC, abstractmethod
 import asyncio
 from collections import deque
 from collections.abc import Awaitable, Callable, Iterable
-from contextlib import suppress
 from datetime import datetime
 from functools import partial
 import math
 from typing import Any, Protocol
 
 from .capabilities import Capabilities, Deed, Job, Response
-from .clock import cancelled_here, now, sleep_until, start
+from .clock import cancelled_here, happens, now, sleep_until, start
 from .errors import LinkError, NoAnswerError, RobotError
 from .links import Link
 from .model import Model
 from .motion import Lane, Motion, Movement
+from .numbers import as_float
 from .outbox import Command, Outbox
+from .path_check import PathCheck
 from .settings import Settings
 from .state import Signals, State
+from .stopping import Brake, Outcome, PendingStop, any_moving, succeeded
 
 # A radio can take this long to notice that its frames are going nowhere.
 UNNOTICED_LOSS_S = 10.0
+# Between a stop and its repeat, so that the two are not lost together.
+REPEAT_AFTER_S = 0.15
+# How long a link that has been found dead is kept for a last stop.
+_LAST_STOP_S = 0.4
+# How long evidence is waited for, once the robot is no longer busy.
+_PROOF_S = 4.0
+# No joint is sent on a longer way than 30 s.
+_LONGEST_COAST_S = 35.0
 _TRACE_FRAMES = 100
 _TRACE_BYTES = 256
 
@@ -40,10 +50,9 @@ async def _no_gate() -> None:
     """Let a robot that is used without a Connection act at once."""
 
 
-async def _stopped(haltings: list[asyncio.Task[RobotError | None]]) -> None:
-    for halting in haltings:
-        if error := await asyncio.shield(halting):
-            raise error
+async def _stopped(outcomes: list[Outcome]) -> None:
+    for outcome in outcomes:
+        await succeeded(outcome)
 
 
 class Robot(ABC):
@@ -83,17 +92,28 @@ class Robot(ABC):
         self.lanes = {
             lane: Motion(
                 ready=lambda: self.gate(),  # noqa: PLW0108 - the gate is set later
-                halt=partial(self._halt_lane, lane),
-                changed=self._show_motion,
+                confirm=self.confirm_delivery,
+                brake=Brake(
+                    send=partial(self._halt_lane, lane),
+                    prove=self.prove_halt
+                    if lane is Lane.BODY
+                    else self.prove_head_halt,
+                    changed=self.show_motion,
+                ),
+                changed=self.show_motion,
             )
             for lane in Lane
         }
         self.body = self.lanes[Lane.BODY]
         self._decoder = decoder
-        self._session: tuple[Link, Outbox] | None = None
+        self._session: tuple[Link, Outbox, PathCheck] | None = None
+        self._rest_at = -math.inf
+        self._coasts: bool | None = False
         self._timers: dict[str, asyncio.TimerHandle] = {}
         self._preferences: dict[str, object] = {}
         self._label: str | None = None
+        # We have set the body off, and have yet to prove it stopped.
+        self._set_off = False
         self._deeds = 0
         self._stops = 0
         self._series: set[asyncio.Task[None]] = set()
@@ -108,7 +128,7 @@ class Robot(ABC):
 
     @abstractmethod
     async def halt(self) -> None:
-        """Stop the body, whatever it may be doing. It waits only on the outbox."""
+        """Send the body its stop, whatever it may be doing."""
 
     @abstractmethod
     def on_report(self, report: Any) -> None:
@@ -116,6 +136,32 @@ class Robot(ABC):
 
     async def halt_head(self) -> None:  # noqa: B027
         """Stop what moves in the head's lane, where that can be stopped."""
+
+    async def prove_halt(self, stop: PendingStop) -> None:
+        """Return once the body is known to have heard its stop, repeating it as needed.
+
+        A robot that confirms nothing gets it twice, over a path that is seen to work.
+        """
+        await self.confirm_delivery()
+        stop.delivered()
+        await asyncio.sleep(REPEAT_AFTER_S)
+        await stop.repeat()
+        await self.confirm_delivery()
+
+    async def prove_head_halt(self, stop: PendingStop) -> None:  # noqa: B027
+        """Do the same for the head's lane."""
+
+    async def confirm_delivery(self) -> None:
+        """Wait until all that was written is known to have got through, or raise."""
+        await self.path.confirm()
+
+    def moves_by_itself(self) -> bool | None:
+        """Tell whether it moves at somebody else's bidding; None if it may."""
+        return False
+
+    def may_run_on(self) -> bool:
+        """Tell, as a link is lost, whether the robot is left moving without end."""
+        return self.runs_away and self.body.moving is not False and self._set_off
 
     async def poll(self, *, first: bool) -> None:  # noqa: B027
         """Ask for readings; the first time on a link, for all the rest too."""
@@ -130,7 +176,12 @@ class Robot(ABC):
     @property
     def busy(self) -> bool:
         """Whether anything that was asked for is still in hand."""
-        return bool(self._deeds) or any(lane.busy for lane in self.lanes.values())
+        lanes = self.lanes.values()
+        return bool(self._deeds) or self._coasting or any(lane.busy for lane in lanes)
+
+    @property
+    def _coasting(self) -> bool:
+        return self._coasts is not False
 
     @property
     def link(self) -> Link:
@@ -142,7 +193,12 @@ class Robot(ABC):
         """The writer of the link in use."""
         return self._require_session()[1]
 
-    def _require_session(self) -> tuple[Link, Outbox]:
+    @property
+    def path(self) -> PathCheck:
+        """The check on the link in use."""
+        return self._require_session()[2]
+
+    def _require_session(self) -> tuple[Link, Outbox, PathCheck]:
         if self._session is None:
             raise LinkError("link_lost")
         return self._session
@@ -156,18 +212,28 @@ class Robot(ABC):
             trace=partial(self._note, "sent"),
             lost=self.lose,
         )
-        self._session = link, outbox
-        self.state.update(self._preferences, moving=False)
+        dead = partial(self.give_up, within_s=_LAST_STOP_S)
+        self._session = link, outbox, PathCheck(link, outbox, dead)
+        self.state.update(self._preferences)
+        # The loop's clock outlasts a reload and a restart, though not a reboot.
+        rest_at = as_float(self.memory.get("rest_at")) or -math.inf
+        if rest_at > now() + _LONGEST_COAST_S:
+            rest_at = -math.inf
+        self.expect_rest(rest_at, sure=False)
+        self.show_motion()
 
     def detach(self, error: RobotError) -> None:
         """Stop using the link. Nothing that waited for it will ever be sent."""
         if self._session is None:
             return
-        outbox, self._session = self.outbox, None
+        (_, outbox, path), self._session = self._session, None
         outbox.close(error)
+        path.close(error)
         for lane in self.lanes.values():
-            if lane.run is not None and lane.run.live:
-                lane.abandon(error)
+            lane.lose_link(error)
+        self.remember("rest_at", self._rest_at if self._coasting else None)
+        if self._owes_stop:
+            self.remember("stop_owed", True)
         for timer in self._timers.values():
             timer.cancel()
         self._timers.clear()
@@ -176,23 +242,30 @@ class Robot(ABC):
         """Note that the robot has gone, or can no longer be trusted to listen."""
         if self._session is not None:
             self.in_doubt |= self.left_unsettled()
-            if self.runs_away and self.body.moving:
+            if self.may_run_on():
                 self.ran_away_at = now()
             self.detach(error)
             self.on_lost(error)
 
-    async def give_up(self, error: RobotError) -> None:
+    async def give_up(self, error: RobotError, within_s: float = 2.0) -> None:
         """Lose a robot that no longer answers, after a stop that it may still hear."""
-        busy = [lane for lane in self.lanes.values() if lane.busy]
-        for lane in busy:
-            lane.fail(error)
-        with suppress(RobotError):
-            await _stopped([lane.brake() for lane in busy])
-        self.lose(error)
+        if (session := self._session) is None:
+            return
+        self.outbox.send_only_stops()
+        for lane in self.lanes.values():
+            if lane.run is not None and lane.run.live:
+                lane.fail(error)
+        stops = (lane.pending_stop for lane in self.lanes.values())
+        if sent := [stop.sent for stop in stops if stop and not stop.sent.done()]:
+            await asyncio.wait(sent, timeout=within_s)
+        if self._session is session:
+            self.lose(error)
 
     def receive(self, data: bytes) -> None:
         """Take bytes from the link."""
         self._note("received", data)
+        if self._session is not None:
+            self.path.alive_at = now()
         for report in self._decoder.feed(data):
             if self._session is None:
                 return
@@ -211,10 +284,14 @@ class Robot(ABC):
                 await self.lanes[deed.lane].perform(deed, wait=wait)
                 return None
             await self.gate()
+            session, response = self._session, None
             if isinstance(deed, Command):
                 await self.send(deed)
-                return None
-            return await deed()
+            else:
+                response = await deed()
+            if self._session is session:
+                await self.confirm_delivery()
+            return response
         finally:
             self._deeds -= 1
             self.active_at = now()
@@ -223,6 +300,39 @@ class Robot(ABC):
         """End all motion, ahead of everything that waits."""
         self._end_series()
         await _stopped([lane.stop() for lane in self.lanes.values()])
+
+    async def stop_for_good(self) -> None:
+        """Stop, and wait for the proof, so that no repeat undoes what is done next."""
+        await self.stop()
+        while stops := [s for lane in self.lanes.values() if (s := lane.pending_stop)]:
+            if self._session is None:
+                raise LinkError("link_lost")
+            if not await happens(stops[0].over, _PROOF_S):
+                raise NoAnswerError
+
+    async def stop_first(self) -> None:
+        """Begin a link with a stop, if the robot may be in need of one."""
+        unsure = self.in_doubt or self._owes_stop or self.memory.get("stop_owed")
+        if unsure or self.runs_away:
+            moving = None if unsure else False
+            await _stopped([lane.brake(moving) for lane in self.lanes.values()])
+            self.remember("stop_owed", None)
+
+    @property
+    def _owes_stop(self) -> bool:
+        stops = (lane.pending_stop for lane in self.lanes.values())
+        return any(stop and stop.moving is not False for stop in stops)
+
+    def expect_rest(self, at: float, *, sure: bool = True) -> None:
+        """Note until when it moves, or may move, whatever becomes of its movement."""
+        self._rest_at = at
+        if (left_s := at - now()) > 0:
+            self._coasts = sure or None
+            self.later("rest", left_s, partial(self.expect_rest, -math.inf))
+        else:
+            self._coasts = False
+            self.call_off("rest")
+        asyncio.get_running_loop().call_soon(self.show_motion)
 
     def withdraw(self) -> None:
         """End, without sending anything, the motion that waits for a link."""
@@ -237,8 +347,16 @@ class Robot(ABC):
         """
         stop = Motion.stop if for_good else Motion.brake
         await _stopped([stop(lane) for lane in self.lanes.values()])
+        outbox = self.outbox
+        for lane in self.lanes.values():
+            if (pending := lane.pending_stop) and pending.moving is not False:
+                busy_s = max(outbox.ready_at - now(), 0)
+                await happens(pending.over, busy_s + _PROOF_S)
+        for lane in self.lanes.values():
+            lane.end_repeats()
         await self.say_goodbye()
-        await self.outbox.finish()
+        await outbox.finish()
+        await self.path.confirm()
 
     async def send(self, command: Command, *, tries: int = 1) -> Any:
         """Send a command, and return its reply if it has one."""
@@ -331,12 +449,18 @@ class Robot(ABC):
         runs = (lane.run for lane in self.lanes.values())
         return min((run.deadline for run in runs if run is not None), default=math.inf)
 
-    def _show_motion(self) -> None:
-        if self._session is not None:
-            # A frame may have been held back for a deadline that has since moved.
-            self.outbox.pump()
-        moving = {lane.moving for lane in self.lanes.values()}
-        self.state.update(moving=True in moving or (None if None in moving else False))
+    def show_motion(self) -> None:
+        """Bring what is shown up to date with all that is known of its motion."""
+        if self._session is None:
+            self._label = None
+            return
+        # A frame may have been held back for a deadline that has since moved.
+        self.outbox.pump()
+        lanes = [lane.moving for lane in self.lanes.values()]
+        self._set_off = self.body.moving or (self._set_off and self.body.busy)
+        self.state.update(
+            moving=any_moving(*lanes, self._coasts, self.moves_by_itself())
+        )
         runs = (lane.run for lane in self.lanes.values())
         labels = (
             run.movement.label for run in runs if run and run.live and run.in_sight

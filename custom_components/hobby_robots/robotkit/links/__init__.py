@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from enum import StrEnum
 import errno
+import math
 from typing import ClassVar
 
 from ..errors import LinkError
@@ -40,6 +41,12 @@ class Link(ABC):
     is_cable = False
     # A serial port across a network: it too stays open while the robot is off.
     is_bridge = False
+    # Whether `check` has anything to wait for.
+    can_check = False
+    # Whether a frame that was written and checked is known to be at the robot's pins.
+    proves_delivery = True
+    # A frame that is longer than this reaches the robot with gaps in it.
+    longest_write = math.inf
 
     @abstractmethod
     async def open(self, receive: Receiver, lost: LossHandler) -> None:
@@ -48,6 +55,12 @@ class Link(ABC):
     @abstractmethod
     async def write(self, frame: bytes) -> None:
         """Send one whole frame."""
+
+    async def check(self) -> None:  # noqa: B027
+        """Wait for word from the far end, behind all that was written."""
+
+    def distrust(self) -> None:  # noqa: B027
+        """Note that the robot did not work on this link, so forget what was cached."""
 
     @abstractmethod
     async def close(self) -> None:

@@ -19,6 +19,8 @@ _LOGGER = logging.getLogger(__name__)
 
 CHUNK_BYTES = 20
 _GATT_TIMEOUT_S = 10.0
+# A silent proxy never answers, and another may have the robot in reach by now.
+_SILENT_TIMEOUT_S = 1.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,6 +33,10 @@ class Gatt:
     service: str
     settle_s: float = 0.0
     chunk_gap_s: float = 0.0
+    # Writes are as long as the MTU allows, for a firmware that cannot bear a gap.
+    long_writes: bool = False
+    # The robot can be used without hearing from it.
+    notify_optional: bool = False
 
 
 def short_uuid(number: int) -> str:
@@ -38,6 +44,7 @@ def short_uuid(number: int) -> str:
     return f"0000{number:04x}-0000-1000-8000-00805f9b34fb"
 
 
+_NOTIFY_SWITCH = short_uuid(0x2902)
 SERIAL_BRIDGE = Gatt(
     service=short_uuid(0xFFE0), write=short_uuid(0xFFE1), notify=short_uuid(0xFFE1)
 )
@@ -47,6 +54,8 @@ class BleLink(Link):
     """A GATT connection."""
 
     kind = LinkKind.BLE
+    can_check = True
+    longest_write: int = CHUNK_BYTES
 
     def __init__(
         self, find_device: Callable[[], BLEDevice], profiles: tuple[Gatt, ...]
@@ -56,7 +65,9 @@ class BleLink(Link):
         self._profiles = profiles
         self._client: bleak_retry_connector.BleakClientWithServiceCache | None = None
         self._outlet: BleakGATTCharacteristic | None = None
+        self._inlet: BleakGATTCharacteristic | None = None
         self._chunk_gap_s = 0.0
+        self._table_works = self._silent = False
 
     @override
     async def open(self, receive: Receiver, lost: LossHandler) -> None:
@@ -97,12 +108,20 @@ class BleLink(Link):
             outlet = find(gatt.write, gatt.service)
             inlet = find(gatt.notify, gatt.service)
             if outlet is not None and inlet is not None:
-                self._outlet, self._chunk_gap_s = outlet, gatt.chunk_gap_s
+                self._outlet, self._inlet = outlet, inlet
+                self._chunk_gap_s = gatt.chunk_gap_s
                 await asyncio.sleep(gatt.settle_s)
-                await client.start_notify(inlet, lambda _, data: receive(bytes(data)))
+                try:
+                    await client.start_notify(inlet, lambda _, got: receive(bytes(got)))
+                    self._table_works = True
+                except BleakError:
+                    # Some modules lack the descriptor, which only a proxy insists on.
+                    if not gatt.notify_optional or inlet.get_descriptor(_NOTIFY_SWITCH):
+                        raise
+                if gatt.long_writes:
+                    most = outlet.max_write_without_response_size
+                    self.longest_write = max(most, CHUNK_BYTES)
                 return
-        # A table cached from a broken discovery would otherwise fail for ever.
-        await client.clear_cache()
         raise LinkError("wrong_device")
 
     @override
@@ -111,20 +130,50 @@ class BleLink(Link):
         if client is None or outlet is None:
             raise LinkError("link_lost")
         response = "write-without-response" not in outlet.properties
-        for start in range(0, len(frame), CHUNK_BYTES):
+        for start in range(0, len(frame), self.longest_write):
             if start and self._chunk_gap_s:
                 await asyncio.sleep(self._chunk_gap_s)
             await client.write_gatt_char(
-                outlet, frame[start : start + CHUNK_BYTES], response=response
+                outlet, frame[start : start + self.longest_write], response=response
             )
+
+    @override
+    async def check(self) -> None:
+        client, inlet = self._client, self._inlet
+        if client is None or inlet is None:
+            raise LinkError("link_lost")
+        # The radio answers a read, so the firmware is not disturbed. BlueZ would pass
+        # a characteristic's value on as a notification, so that is the last resort.
+        self._silent = True
+        try:
+            if (switch := inlet.get_descriptor(_NOTIFY_SWITCH)) is not None:
+                await client.read_gatt_descriptor(switch)
+            else:
+                await client.read_gatt_char(inlet)
+        except BleakError:
+            # A refusal has come all the way too.
+            if not client.is_connected:
+                raise
+        self._silent = False
+
+    @override
+    def distrust(self) -> None:
+        self._table_works = False
 
     @override
     async def close(self) -> None:
         client, self._client = self._client, None
         if client is None:
             return
-        try:
-            async with asyncio.timeout(_GATT_TIMEOUT_S):
-                await client.disconnect()
-        except Exception:  # Each backend fails its own way once the radio is gone.
-            _LOGGER.debug("Disconnecting failed", exc_info=True)
+        # A proxy's cached table is used whatever we ask, so one that has failed would
+        # fail for ever. It can be cleared only while connected.
+        clearing = [] if self._table_works or self._silent else [client.clear_cache]
+        for step in (*clearing, client.disconnect):
+            brief = self._silent or step != client.disconnect
+            try:
+                async with asyncio.timeout(
+                    _SILENT_TIMEOUT_S if brief else _GATT_TIMEOUT_S
+                ):
+                    await step()
+            except Exception:  # Each backend fails its own way once the radio is gone.
+                _LOGGER.debug("Disconnecting failed", exc_info=True)

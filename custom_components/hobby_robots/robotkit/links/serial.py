@@ -1,7 +1,12 @@
 """A serial port, local or behind any URL that serialx knows."""
 
 import asyncio
+from contextlib import suppress
+import fcntl
+from ipaddress import ip_address
 import socket
+import sys
+import termios
 from typing import override
 
 import serialx
@@ -11,20 +16,31 @@ from . import LinkKind, port_error
 from .stream import StreamLink
 
 _OPEN_TIMEOUT_S = 10.0
+_ACK_POLL_S = 0.01
 # Where the platform has them. The last bounds the wait for probes and data alike.
 _TCP_LIMITS = {"TCP_KEEPIDLE": 2, "TCP_KEEPINTVL": 1, "TCP_USER_TIMEOUT": 5000}
 
 
-def _notice_dead_peer(transport: asyncio.Transport) -> None:
+def _tcp_socket(transport: asyncio.Transport) -> socket.socket | None:
+    # serialx has no public way to the socket of its socket:// and rfc2217:// ports.
+    tcp = getattr(transport, "_tcp_transport", None)
+    return None if tcp is None else tcp.get_extra_info("socket")
+
+
+def _is_remote(sock: socket.socket) -> bool:
+    return not ip_address(sock.getpeername()[0]).is_loopback
+
+
+def _unacknowledged(sock: socket.socket) -> bool:
+    return any(fcntl.ioctl(sock.fileno(), termios.TIOCOUTQ, bytes(4)))
+
+
+def _notice_dead_peer(sock: socket.socket) -> None:
     """Have the kernel end a connection to a bridge that has gone without a word.
 
     A robot that never answers would otherwise seem connected for ever, and frames
     sent meanwhile would move it whenever the network came back.
     """
-    # serialx has no public way to the socket of its socket:// and rfc2217:// ports.
-    if (tcp := getattr(transport, "_tcp_transport", None)) is None:
-        return
-    sock = tcp.get_extra_info("socket")
     sock.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, True)
     for name in _TCP_LIMITS.keys() & vars(socket).keys():
         sock.setsockopt(socket.IPPROTO_TCP, getattr(socket, name), _TCP_LIMITS[name])
@@ -41,6 +57,20 @@ class SerialLink(StreamLink):
         self._baudrate = baudrate
         self.is_bridge = "://" in device
         self.is_cable = not self.is_bridge
+        # An ESPHome proxy answers for itself. Of any other bridge only TCP tells, whose
+        # acknowledgement may come from a tunnel, or from under a program that hangs.
+        self.can_check = device.startswith("esphome")
+        self.proves_delivery = self.is_cable or self.can_check
+        self._transport: serialx.common.BaseSerialTransport | None = None
+        self._remote_socket: socket.socket | None = None
+
+    @override
+    async def check(self) -> None:
+        if (sock := self._remote_socket) is not None:
+            while _unacknowledged(sock):  # noqa: ASYNC110 - the kernel has no event
+                await asyncio.sleep(_ACK_POLL_S)
+        elif self._transport is not None:
+            await self._transport.get_modem_pins()
 
     @override
     async def _connect(self, protocol: asyncio.Protocol) -> asyncio.Transport:
@@ -58,5 +88,10 @@ class SerialLink(StreamLink):
             raise LinkError("bad_port") from error
         except Exception as error:  # termios and each URL's library have their own.
             raise LinkError("port_unreachable") from error
-        _notice_dead_peer(transport)
+        self._transport = transport
+        if (sock := _tcp_socket(transport)) is not None:
+            _notice_dead_peer(sock)
+            with suppress(OSError):
+                if _is_remote(sock) and sys.platform == "linux":
+                    self._remote_socket, self.can_check = sock, True
         return transport

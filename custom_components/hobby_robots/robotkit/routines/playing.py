@@ -58,8 +58,12 @@ async def _perform(
                     due = left_at
                 slack_s = _MOST_CATCH_UP_S
             run.under_way()
+            if frame.positions and joints.follow is not None:
+                await joints.follow(frame.positions.keys(), followed=followed)
             due += duration_s
             await sleep_until(due)
+    if joints.follow is not None:
+        await joints.follow(joints.by_id.keys(), followed=False)
     # Told once the run is over, so that what it sets off does not interrupt it.
     asyncio.get_running_loop().call_soon(
         robot.events.tell, "routine", "finished", {"routine": routine.name}

@@ -52,6 +52,7 @@ class Player:
         self._robot = robot
         self._action: Animation | None = None
         self._direction: Direction | None = None
+        self._run: Run | None = None
         self._answered = False
         self._refused: RobotError | None = None
         self._over = asyncio.Event()
@@ -62,6 +63,8 @@ class Player:
 
     def on_report(self, report: Report) -> None:
         """Follow the action from its reply to its end."""
+        if self._run is not None and report.cmd in (Cmd.PLAY, Cmd.WHILE_CHARGING):
+            self._run.unanswered = False
         if (action := self._action) is None:
             return
         if report.cmd is Cmd.PLAY or (
@@ -97,7 +100,8 @@ class Player:
             self._answered, self._refused = False, None
             self._over.clear()
             run.start_clock()
-            robot.servos.joints.forget()
+            run.unanswered, self._run = True, run
+            robot.servos.forget()
             return frame(Cmd.PLAY, action.code)
 
         await robot.bus.send(requests.motion(encode, Cmd.PLAY))

@@ -13,6 +13,7 @@ from ...model import Model
 from ...outbox import Command, Priority
 from ...robot import Robot
 from ...settings import Settings
+from ...stopping import PendingStop
 from . import protocol
 from .bus import Bus
 from .card import Card
@@ -49,6 +50,7 @@ class Alpha1(Robot):
         self.card = Card(self, self._player.animations)
         Workshop(self)
         self._battery_due = -math.inf
+        self._stops_unanswered = 0
         self._percent_at_alarm: int | None = None
         can = self.can
         can.readings |= {
@@ -91,9 +93,9 @@ class Alpha1(Robot):
     @override
     async def greet(self) -> None:
         self._player.stopped()
-        self.servos.joints.forget()
-        if self.in_doubt:
-            await self.send(request(Cmd.STOP, priority=Priority.STOP))
+        self.servos.forget()
+        self._stops_unanswered = 0
+        await self.stop_first()
         await self.send(request(Cmd.HANDSHAKE))
         for cmd in (Cmd.FIRMWARE, Cmd.HARDWARE):
             await self._ask_once(request(cmd))
@@ -131,8 +133,23 @@ class Alpha1(Robot):
     async def halt(self) -> None:
         self.bus.orders += 1
         self._player.stopped()
-        await self.send(request(Cmd.STOP, priority=Priority.STOP), tries=3)
+        self.servos.halt()
+
+        def written() -> None:
+            self._stops_unanswered += 1
+
+        stop = replace(request(Cmd.STOP, priority=Priority.STOP), on_write=written)
+        await self.send(stop, tries=3)
         self.recheck_pause()
+
+    @override
+    async def prove_halt(self, stop: PendingStop) -> None:
+        # With an earlier stop unanswered, the reply may have been that one's.
+        while self._stops_unanswered:
+            # Replies come in order, so none for a stop can follow this one.
+            await self.send(request(Cmd.HEARTBEAT, priority=Priority.STOP), tries=2)
+            self._stops_unanswered = 0
+            await stop.repeat()
 
     def recheck_pause(self) -> None:
         """Ask whether a stop or a new action has ended a pause."""
@@ -195,6 +212,8 @@ class Alpha1(Robot):
         match report.cmd:
             case Cmd.BATTERY:
                 self._on_battery(protocol.battery(params))
+            case Cmd.STOP:
+                self._stops_unanswered = max(self._stops_unanswered - 1, 0)
             case Cmd.LOW_BATTERY:
                 self._on_low_battery()
             case Cmd.PLAY if params[0] == protocol.TOO_LOW_TO_PLAY:
@@ -212,7 +231,7 @@ class Alpha1(Robot):
             case Cmd.ENDED:
                 # An alarm or its own reset pose has moved the joints.
                 if self.body.run is None:
-                    self.servos.joints.forget()
+                    self.servos.forget()
             case Cmd.FIRMWARE:
                 self.state.update(firmware=protocol.as_text(params))
             case Cmd.HARDWARE:

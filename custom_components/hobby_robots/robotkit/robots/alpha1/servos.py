@@ -1,10 +1,12 @@
 """Moving an Alpha 1's sixteen servos."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Set as AbstractSet
+from dataclasses import dataclass
+from functools import partial
 import math
 from typing import TYPE_CHECKING
 
-from ...clock import now
+from ...clock import now, sleep_until
 from ...errors import RobotError
 from ...joints import Joint, Joints
 from ...motion import Stride
@@ -28,11 +30,26 @@ _STAND_S = 2.0
 _BETWEEN_MS = round(BETWEEN_S * 1000)
 # Two units, which is what lets the next frame of a routine arrive on time.
 _EARLY_MS = 40
+_PIECE_S = 0.4
+# A stop ends within this time a move that is no longer, so it goes whole.
+_WHOLE_S = 0.48
+_TURN_S = BETWEEN_S + 0.02
 _MOVES = (Cmd.MOVE_ONE, Cmd.MOVE_ALL)
 
 
+@dataclass
+class _Way:
+    """What is left of a joint's move."""
+
+    # Where the last piece has sent it.
+    at: int
+    goal: int
+    left_s: float
+    followed: bool
+
+
 class Servos:
-    """Every move waits out the hold of the last."""
+    """No command ends a move, so a long one goes in pieces where its start is known."""
 
     def __init__(self, robot: Alpha1) -> None:
         """Declare the joints and the standing pose."""
@@ -41,15 +58,31 @@ class Servos:
             (Joint(id=n, low=0, high=180, part=p) for n, p in enumerate(_PARTS, 1)),
             self._send_stride,
             travel_s=(protocol.UNIT_MS / 1000, protocol.MOST_RUN_MS / 1000),
+            follow=self._follow,
         )
-        # No command ends a move, so they travel until then whatever happens.
+        # What has been sent travels until then, whatever happens.
         self.still_at = -math.inf
+        self._arrivals = dict.fromkeys(SERVOS, -math.inf)
+        self._ways: dict[int, _Way] = {}
+        # The joints whose last move went whole, as its start was unknown.
+        self._went_blind: set[int] = set()
         self._bus = robot.bus
+        self._expect_rest = robot.expect_rest
         self._unanswered: list[int] = []
-        self._hold_after_reply_s = 0.0
+        self._run_s = self._hold_after_reply_s = 0.0
         robot.can.buttons["stand"] = lambda: self.joints.move(
             dict(enumerate(_STANDING, 1)), _STAND_S
         )
+
+    def halt(self) -> None:
+        """Send no further piece, and show where the last ones end."""
+        ways, self._ways = self._ways, {}
+        self.joints.note({servo: way.at for servo, way in ways.items()})
+
+    def forget(self) -> None:
+        """Note that the joints may be anywhere."""
+        self._ways = {}
+        self.joints.forget()
 
     def require_success(self, results: Mapping[int, int]) -> None:
         """Name the servos whose result is not zero."""
@@ -65,47 +98,149 @@ class Servos:
             failed = [servo for servo in self._unanswered if results.get(servo)]
             if self._hold_after_reply_s:
                 self._bus.keep_clear(self._hold_after_reply_s)
+            self._travel_until(now() + self._run_s)
         else:
             return
         self._unanswered = []
-        self.joints.note(dict.fromkeys(failed))
+        self._lose(failed)
 
-    def _encode(self, stride: Stride) -> bytes:
-        joints, run_ms = self.joints, round(stride.duration_s * 1000)
-        hold_ms = max(run_ms - _EARLY_MS, 0) if stride.followed else run_ms
-        # One frame moves all sixteen, so it needs to know where the others are.
-        known = joints.pose.keys() | stride.positions.keys()
-        if len(stride.positions) > 1 and len(known) == len(SERVOS):
-            taken = joints.take(stride, stride.positions)
-            data = protocol.move_all([joints.pose[n] for n in SERVOS], run_ms, hold_ms)
+    def _lose(self, servos: list[int]) -> None:
+        for servo in servos:
+            self._ways.pop(servo, None)
+        self.joints.note(dict.fromkeys(servos))
+
+    def _travel_until(self, at: float) -> None:
+        self.still_at = max(self.still_at, at)
+        self._expect_rest(self.still_at)
+
+    @property
+    def _pose(self) -> dict[int, int]:
+        """Where the joints are once the pieces in hand are over, as far as is known."""
+        pose = self.joints.pose | {servo: way.at for servo, way in self._ways.items()}
+        for servo in self._went_blind:
+            if self._arrivals[servo] > now() + _EARLY_MS / 1000:
+                pose.pop(servo, None)
+        return pose
+
+    def _frame(
+        self,
+        targets: dict[int, int],
+        run_s: float,
+        *,
+        followed: bool,
+        hold: bool = True,
+    ) -> bytes:
+        """Encode a move. Without a full hold, another joint's frame can follow soon."""
+        run_ms = round(run_s * 1000)
+        hold_ms = max(run_ms - _EARLY_MS, 0) if followed else run_ms
+        if not hold:
+            hold_ms = min(hold_ms, _BETWEEN_MS)
+        if len(targets) > 1:
+            pose = self._pose | targets
+            data = protocol.move_all([pose[n] for n in SERVOS], run_ms, hold_ms)
         else:
-            taken = joints.take(stride, [servo := min(stride.positions)])
-            if stride.positions:
-                hold_ms = min(hold_ms, _BETWEEN_MS)
-            data = protocol.move_one(servo, taken[servo], run_ms, hold_ms)
+            data = protocol.move_one(*next(iter(targets.items())), run_ms, hold_ms)
             self._bus.keep_clear(BETWEEN_S)
-        self._unanswered = list(taken)
-        self.still_at = max(self.still_at, now() + stride.duration_s)
+        self._unanswered, self._run_s = list(targets), run_s
+        self._arrivals |= dict.fromkeys(targets, now() + run_s)
+        self._travel_until(now() + run_s)
         self._bus.keep_clear(hold_ms / 1000)
         # The hold counts from the frame's arrival, which only the reply vouches for.
-        self._hold_after_reply_s = 0 if stride.followed else hold_ms / 1000
+        self._hold_after_reply_s = 0 if followed else hold_ms / 1000
         return data
 
+    def _encode_whole(self, stride: Stride) -> bytes:
+        # One frame moves all sixteen, so it needs to know where the others are.
+        ids = list(stride.positions)
+        if len(self._pose.keys() | ids) < len(SERVOS):
+            ids = [min(ids)]
+        for servo in ids:
+            self._ways.pop(servo, None)
+        self._went_blind -= set(ids)
+        if stride.duration_s > _WHOLE_S:
+            self._went_blind |= set(ids)
+        taken = self.joints.take(stride, ids)
+        return self._frame(
+            taken,
+            stride.duration_s,
+            followed=stride.followed,
+            hold=not stride.positions,
+        )
+
+    def _encode_piece(self) -> bytes:
+        ways = self._ways
+        if not ways:
+            raise RobotError("called_off")
+        together = len(ways) > 1 and len(self._pose) == len(SERVOS)
+        if together:
+            ids, longest_s = list(ways), _PIECE_S
+        else:
+            # Joints take turns, and each piece lasts until its joint's next.
+            ids = [min(ways, key=self._arrivals.__getitem__)]
+            longest_s = max(_PIECE_S, len(ways) * _TURN_S)
+        left_s = min(ways[servo].left_s for servo in ids)
+        run_s = left_s if left_s <= max(longest_s, _WHOLE_S) else longest_s
+        followed, targets = False, {}
+        for servo in ids:
+            way = ways[servo]
+            way.at += round((way.goal - way.at) * run_s / way.left_s)
+            way.left_s -= run_s
+            targets[servo], followed = way.at, followed or way.followed
+            if way.left_s < protocol.UNIT_MS / 1000:
+                targets[servo] = ways.pop(servo).goal
+        return self._frame(
+            targets, run_s, followed=followed or bool(ways), hold=together or not ways
+        )
+
     async def _send_stride(self, stride: Stride) -> None:
+        pose, ids = self._pose, set(stride.positions)
+        if ids - pose.keys() or (stride.duration_s <= _WHOLE_S and not self._ways):
+            while stride.positions:
+                await self._send(partial(self._encode_whole, stride))
+            return
+
+        def encode_first() -> bytes:
+            # Until now a newer value could take this one's place.
+            if not ids <= (starts := self._pose).keys():
+                return self._encode_whole(stride)
+            for servo, goal in self.joints.take(stride, stride.positions).items():
+                self._arrivals[servo] = -math.inf
+                self._went_blind.discard(servo)
+                self._ways[servo] = _Way(
+                    starts[servo], goal, stride.duration_s, stride.followed
+                )
+            return self._encode_piece()
+
+        while stride.positions:
+            await self._send(encode_first)
+
+    async def _follow(self, ids: AbstractSet[int], *, followed: bool) -> None:
+        def arrival() -> float:
+            return max(self._arrivals[servo] for servo in ids)
+
+        while self._ways:
+            due = min(self._arrivals[servo] for servo in self._ways)
+            if ids.isdisjoint(self._ways) and (followed or due >= arrival()):
+                break
+            await sleep_until(due)
+            await self._send(self._encode_piece)
+        if not followed:
+            await sleep_until(arrival())
+
+    async def _send(self, encode: Callable[[], bytes]) -> None:
         sent: list[int] = []
 
-        def encode() -> bytes:
-            data = self._encode(stride)
+        def noting() -> bytes:
+            data = encode()
             sent[:] = self._unanswered
             return data
 
-        while stride.positions:
-            try:
-                reply = await self._bus.send(requests.motion(encode, *_MOVES))
-            except RobotError:
-                self.joints.note(dict.fromkeys(sent))
-                raise
-            if reply == requests.CHARGER_REFUSAL:
-                raise RobotError("on_charger")
-            results = protocol.results(reply)
-            self.require_success({servo: results.get(servo, 0) for servo in sent})
+        try:
+            reply = await self._bus.send(requests.motion(noting, *_MOVES))
+        except RobotError:
+            self._lose(sent)
+            raise
+        if reply == requests.CHARGER_REFUSAL:
+            raise RobotError("on_charger")
+        results = protocol.results(reply)
+        self.require_success({servo: results.get(servo, 0) for servo in sent})

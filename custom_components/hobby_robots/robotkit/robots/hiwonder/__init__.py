@@ -42,5 +42,11 @@ MODELS = (
     _stock("lsc", "LSC servo controller", servos.LSC),
     _stock("bus_controller", "Bus Servo Controller", servos.BUS_CONTROLLER),
     _OPEN,
-    replace(_OPEN, key="learm_ai", name="LeArm AI", build=LearmAi),
+    replace(
+        _OPEN,
+        key="learm_ai",
+        name="LeArm AI",
+        build=LearmAi,
+        gatt=(replace(SERIAL_BRIDGE, long_writes=True),),
+    ),
 )

@@ -6,7 +6,6 @@ from typing import Any, override
 
 from ...clock import now
 from ...links import LinkKind
-from ...links.ble import CHUNK_BYTES
 from ...outbox import Command, Priority
 from ...robot import UNNOTICED_LOSS_S
 from .robot import Hiwonder
@@ -26,8 +25,8 @@ class ChunkedBoard(Hiwonder):
     async def send(self, command: Command, *, tries: int = 1) -> Any:
         def encode() -> bytes:
             data = command.frame() if callable(command.frame) else command.frame
-            if tail := data[CHUNK_BYTES:]:
-                self._tail = tail, now()
+            if len(data) > (first := self.link.longest_write):
+                self._tail = data[int(first) :], now()
             return data
 
         return await super().send(replace(command, frame=encode), tries=tries)

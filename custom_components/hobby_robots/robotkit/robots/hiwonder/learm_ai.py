@@ -10,15 +10,19 @@ from ...clock import now
 from ...errors import RobotError
 from ...model import Model
 from ...motion import Movement, Run
-from ...outbox import Priority
+from ...outbox import Priority, Reply
 from ...settings import Settings
 from . import protocol, servos
+from .pacing import REPLY_S
 from .protocol import Cmd, frame
 from .published import PublishedFirmware
 
 # Opening its USB port may reset it, and it is then deaf for over two seconds.
 _BOOT_TRIES = 4
 _HOME_S = 1.0
+# What it reads for a bus servo that does not answer.
+_NO_READING = -2048
+_SECOND_ANSWER_S = 0.4
 
 
 class LearmAi(PublishedFirmware):
@@ -30,13 +34,14 @@ class LearmAi(PublishedFirmware):
     endless = 255
     # While a group plays, it looks for a frame only every 110 ms.
     stop_gap_s = 0.15
+    needs_whole_writes = True
 
     def __init__(
         self, model: Model, settings: Settings, memory: dict[str, Any]
     ) -> None:
         """Declare the servos, if the arm has ever said which kind it has."""
         super().__init__(model, settings, memory)
-        self._arrivals: dict[int, float] = {}
+        self._identities_due = 0
         if "servo_type" in memory:
             self._fit_servos()
 
@@ -47,9 +52,19 @@ class LearmAi(PublishedFirmware):
             perform=self._go_home, limit_s=None, brakes=False
         )
 
-    async def _identify(self) -> protocol.Identity:
-        data = frame(Cmd.AI_IDENTIFY)
-        return await self.ask(data, protocol.Identity, tries=_BOOT_TRIES)
+    async def _identify(self, tries: int = _BOOT_TRIES) -> protocol.Identity:
+        def written() -> None:
+            self._identities_due += 1
+
+        reply = Reply(
+            matches=lambda report: isinstance(report, protocol.Identity),
+            timeout_s=REPLY_S,
+        )
+        command = self.command(frame(Cmd.AI_IDENTIFY))
+        identity: protocol.Identity = await self.send(
+            replace(command, reply=reply, on_write=written), tries=tries
+        )
+        return identity
 
     @override
     async def probe(self) -> bool:
@@ -58,6 +73,7 @@ class LearmAi(PublishedFirmware):
 
     @override
     async def greet(self) -> None:
+        self._identities_due = 0
         await super().greet()
         identity = await self._identify()
         self.state.update(firmware=str(identity.version))
@@ -69,17 +85,38 @@ class LearmAi(PublishedFirmware):
             self.joints.forget()
             self.changes.tell("capabilities")
 
+    @property
     @override
-    def on_move(self, positions: dict[int, int], duration_s: float) -> None:
-        self._arrivals |= dict.fromkeys(positions, now() + duration_s)
+    def can_read(self) -> bool:
+        return True
 
     @override
-    async def halt(self) -> None:
-        await super().halt()
-        # A stop freezes the joints that are still on their way.
-        if frozen := [servo for servo, at in self._arrivals.items() if at > now()]:
-            self.joints.note(dict.fromkeys(frozen))
-        self._arrivals.clear()
+    async def read_for_stop(self) -> dict[int, int]:
+        return await self._ask_positions(Priority.STOP)
+
+    @override
+    async def ask_for_receipt(self) -> None:
+        if not self.group_may_play:
+            await self._identify(tries=2)
+
+    @override
+    async def check_download(self, size: int) -> None:
+        if size <= self.link.longest_write:
+            return
+        await self.halt()
+        for _ in range(2):
+            self._identities_due = 0
+            await self._identify(tries=2)
+            await self.send_stop()
+            await asyncio.sleep(_SECOND_ANSWER_S)
+            if self._identities_due < 0:
+                raise RobotError("store_needs_cable")
+
+    @override
+    async def _complete(self, data: bytes) -> None:
+        # An STM32 waits for nothing, and takes stray bytes as its last command again.
+        if not self.memory.get("stm32"):
+            await super()._complete(data)
 
     @override
     async def see_through(self, group: int) -> bool:
@@ -87,24 +124,37 @@ class LearmAi(PublishedFirmware):
 
     @override
     def on_report(self, report: object) -> None:
-        """Do nothing, as it speaks only when asked."""
+        if isinstance(report, protocol.Identity):
+            # The builds give one version, but an STM32 answers again at the next frame.
+            self._identities_due -= 1
+            self.remember("stm32", self._identities_due < 0 or None)
 
-    async def _read[T](self, cmd: Cmd, answer: type[T]) -> T:
-        # The question would end a group anyway, but unseen and with joints in travel.
+    async def _end_group(self) -> None:
+        # A question would end it anyway, but unseen and with joints in travel.
         if self.group_run is not None:
             await self.stop()
-        return await self.ask(frame(cmd), answer, tries=2)
+
+    async def _ask_positions(
+        self, priority: Priority = Priority.ORDINARY
+    ) -> dict[int, int]:
+        report = await self.ask(
+            frame(Cmd.AI_POSITIONS), protocol.Positions, tries=2, priority=priority
+        )
+        return {s: at for s, at in report.servos.items() if at != _NO_READING}
 
     async def _read_positions(self) -> dict[int, int]:
-        report = await self._read(Cmd.AI_POSITIONS, protocol.Positions)
-        self.joints.note(report.servos)
-        return report.servos
+        await self._end_group()
+        found = await self._ask_positions()
+        self.joints.note(dict.fromkeys(self.joints.by_id) | found)
+        return found
 
     def _read_offsets(self, servos: Sequence[object] = ()) -> Job:
         wanted = [self.joints.find(s) for s in servos] or self.joints.by_id.values()
 
         async def job() -> Response:
-            offsets = (await self._read(Cmd.AI_OFFSETS, protocol.Offsets)).offsets
+            await self._end_group()
+            question = frame(Cmd.AI_OFFSETS)
+            offsets = (await self.ask(question, protocol.Offsets, tries=2)).offsets
             return {"offsets": {joint.label: offsets.get(joint.id) for joint in wanted}}
 
         return job
@@ -112,10 +162,11 @@ class LearmAi(PublishedFirmware):
     async def _go_home(self, run: Run) -> None:
         def written() -> None:
             pose = servos.AI_REST_POSE[self.memory["servo_type"]]
-            self.on_move(pose, _HOME_S)
+            self.mover.travel.sent(pose, _HOME_S, now())
+            self.mover.show()
             self.joints.note(pose)
 
         command = self.command(frame(Cmd.AI_HOME), Priority.MOTION)
         await self.send(replace(command, on_write=written))
         run.under_way()
-        await asyncio.sleep(_HOME_S)
+        await self.mover.follow(self.joints.by_id.keys(), followed=False)

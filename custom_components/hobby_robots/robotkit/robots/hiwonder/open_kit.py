@@ -26,7 +26,7 @@ class OpenKit(PublishedFirmware):
         self, model: Model, settings: Settings, memory: dict[str, Any]
     ) -> None:
         """Declare the servos."""
-        super().__init__(model, settings, memory)
+        super().__init__(model, settings, memory, shared_timer=True)
         self.fit(servos.OPEN)
 
     @override

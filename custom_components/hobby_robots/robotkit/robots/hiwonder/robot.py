@@ -5,7 +5,7 @@ import asyncio
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from dataclasses import replace
-from itertools import islice
+import math
 from typing import Any, ClassVar, override
 
 from ...animations import Animation, Animations
@@ -17,26 +17,23 @@ from ...links import LinkKind
 from ...model import Model
 from ...motion import Run, Stride
 from ...outbox import Command, Priority, Reply
-from ...robot import Robot
+from ...robot import REPEAT_AFTER_S, Robot
 from ...settings import Settings
+from ...stopping import PendingStop
 from . import protocol
+from .mover import Mover
+from .pacing import REPLY_S, gap_s
 from .protocol import Cmd, frame
 from .servos import fitted
 from .storage import Storage
+from .travel import LONGEST_MOVE_S
 
-_GAP_S = 0.03
-# 9600 baud, on the cable and behind the BLE bridge alike.
-_BYTE_S = 10 / 9600
-REPLY_S = 1.0
 # Reports lag. One that a group has stopped may be about the group before ours, and
 # the report that ours has started then follows it within this time.
 STALE_REPORT_S = 0.25
-_SERVOS_A_FRAME = 83
-SERVOS_A_HID_FRAME = 19
-
-
-def _gap_s(size: int) -> float:
-    return _GAP_S + size * _BYTE_S
+# A frame whose delivery takes longer to confirm has been held up on its way.
+_PROMPT_S = 0.35
+_MOST_REPEATS = 3
 
 
 class Hiwonder(Robot):
@@ -48,10 +45,17 @@ class Hiwonder(Robot):
     known_to_download: ClassVar[bool]
     # Repeats that stand for "without end".
     endless: ClassVar[int] = 0
-    stop_gap_s: ClassVar[float] = _gap_s(4)
+    stop_gap_s: ClassVar[float] = gap_s(4)
+    # Its firmware may run a frame at the first gap in it.
+    needs_whole_writes: ClassVar[bool] = False
 
     def __init__(
-        self, model: Model, settings: Settings, memory: dict[str, Any]
+        self,
+        model: Model,
+        settings: Settings,
+        memory: dict[str, Any],
+        *,
+        shared_timer: bool = False,
     ) -> None:
         """Declare what every board can do."""
         super().__init__(model, settings, memory, protocol.Decoder())
@@ -60,6 +64,15 @@ class Hiwonder(Robot):
         self.started = asyncio.Event()
         self.ended = asyncio.Event()
         self._group_run: Run | None = None
+        self.mover = Mover(self, shared_timer=shared_timer)
+        # We have run a group, and have neither stopped it nor heard of its end.
+        self.group_may_play = False
+        # By the board's own word, and perhaps at its gamepad's bidding.
+        self.reports_group = False
+        self._stopping_group = False
+        self._lost_at = -math.inf
+        # When each confirmation that is still awaited was asked for.
+        self._checks: list[float] = []
         self._storage = Storage(self)
 
     @abstractmethod
@@ -69,8 +82,26 @@ class Hiwonder(Robot):
     async def flush_parser(self, size: int) -> None:
         """Complete a frame of up to this size, if the board would wait for it."""
 
-    def on_move(self, positions: dict[int, int], duration_s: float) -> None:
-        """Note that a move is leaving."""
+    async def check_download(self, size: int) -> None:
+        """Refuse to store frames of this size, if the board would spoil them."""
+
+    @property
+    def can_read(self) -> bool:
+        """Whether the board can tell, on this link, where its joints are."""
+        return False
+
+    async def read_for_stop(self) -> dict[int, int] | None:
+        """Ask where the joints are, ahead of all else. None if it cannot tell."""
+        return None
+
+    async def ask_for_receipt(self) -> None:
+        """Put a harmless question, if the board has one that it answers just now."""
+
+    def within_board(self, position: int) -> int:
+        """Bring a reading into the range that the board takes."""
+        assert self.joints.board is not None
+        servo = self.joints.board.servo
+        return min(max(position, servo.low), servo.high)
 
     @property
     def joints(self) -> Joints:
@@ -96,6 +127,7 @@ class Hiwonder(Robot):
             self.send_stride,
             travel_s=(0.02, 30.0),
             measured=read is not None and self.poll_s is not None,
+            follow=self.mover.follow,
         )
         joints.board = board
         joints.store = self._storage.store
@@ -109,15 +141,22 @@ class Hiwonder(Robot):
 
     def command(self, data: bytes, priority: Priority = Priority.ORDINARY) -> Command:
         """Return a command that is not answered."""
-        return Command(data, _gap_s(len(data)), priority)
+        return Command(data, gap_s(len(data)), priority)
 
-    async def ask[T](self, data: bytes, answer: type[T], *, tries: int = 1) -> T:
+    async def ask[T](
+        self,
+        data: bytes,
+        answer: type[T],
+        *,
+        tries: int = 1,
+        priority: Priority = Priority.ORDINARY,
+    ) -> T:
         """Send a question, and return the report that answers it."""
         reply = Reply(
             matches=lambda report: isinstance(report, answer), timeout_s=REPLY_S
         )
         report: T = await self.send(
-            replace(self.command(data), reply=reply), tries=tries
+            replace(self.command(data, priority), reply=reply), tries=tries
         )
         return report
 
@@ -129,42 +168,114 @@ class Hiwonder(Robot):
 
     @override
     async def greet(self) -> None:
-        if self.in_doubt:
-            await self.halt()
+        travel = self.mover.travel
+        travel.start_afresh(self._lost_at, now())
+        # Behind a serial link, a board that is never polled can restart unnoticed.
+        unnoticed = self.poll_s is None and self.link.kind is LinkKind.SERIAL
+        travel.trusted_s = LONGEST_MOVE_S if unnoticed else math.inf
+        if self.can.joints is not None and travel.ends_at() > now():
+            self.mover.show()
+        await self.stop_first()
+
+    @override
+    def detach(self, error: RobotError) -> None:
+        if self._session is not None:
+            self._lost_at = min([now(), *self._checks])
+        super().detach(error)
+
+    @override
+    def may_run_on(self) -> bool:
+        stop = self.body.pending_stop
+        return self.group_may_play or bool(stop and self._stopping_group)
+
+    @override
+    def moves_by_itself(self) -> bool:
+        return self.reports_group
+
+    @override
+    async def confirm_delivery(self) -> None:
+        self._checks.append(asked_at := now())
+        try:
+            await super().confirm_delivery()
+            outbox = self.outbox
+            if not self.link.proves_delivery and outbox.answered < outbox.written:
+                await self.ask_for_receipt()
+        finally:
+            self._checks.remove(asked_at)
+            if (late_s := now() - asked_at) > _PROMPT_S and self._session is not None:
+                self.mover.travel.doubt(asked_at, late_s)
+                self.mover.show()
+
+    async def send_stop(self) -> None:
+        """End the group that plays. The frame in hand may still travel to its goal."""
+        if self.group_may_play or self.reports_group:
+            self._stopping_group, self.group_may_play = True, False
+            self.group_ended(finished=False)
+        await self.send(Command(frame(Cmd.STOP), self.stop_gap_s, Priority.STOP))
+
+    def group_ended(self, *, finished: bool) -> None:
+        """Note that a group has left the joints anywhere, and perhaps on their way."""
+        ids = self.joints.by_id.keys()
+        self.mover.travel.lose(ids)
+        if not finished:
+            # Holding a gripper where it is would loosen its grip, so that waits for
+            # readings which show that it moves.
+            still = {
+                j.id for j in self.joints.by_id.values() if j.grip and self.can_read
+            }
+            self.mover.travel.lose(ids - still, now() + LONGEST_MOVE_S)
+        self.mover.show()
 
     @override
     async def halt(self) -> None:
-        await self.send(Command(frame(Cmd.STOP), self.stop_gap_s, Priority.STOP))
+        if self._checks and now() - min(self._checks) > _PROMPT_S:
+            self.mover.travel.doubt(min(self._checks))
+        await self.send_stop()
+        if self.can.joints is not None:
+            await self.mover.hold()
+
+    @override
+    async def prove_halt(self, stop: PendingStop) -> None:
+        # A LeArm AI is first stopped before it has said what servos it has.
+        if self.can.joints is None:
+            return
+        await self.confirm_delivery()
+        stop.delivered()
+        for _ in range(_MOST_REPEATS):
+            await asyncio.sleep(REPEAT_AFTER_S)
+            await self.send_stop()
+            await self.mover.hold_again()
+            await self.confirm_delivery()
+            if not self.reports_group:
+                break
+        # The report that it has stopped can be lost too.
+        self.reports_group = False
+        while stop.moving is not False and await self.mover.stands() is False:
+            await stop.repeat()
+        self._stopping_group = False
 
     async def send_stride(self, stride: Stride) -> None:
-        """Send a move, in one frame if the link can carry it."""
-        most = SERVOS_A_HID_FRAME if self.link.kind is LinkKind.HID else _SERVOS_A_FRAME
-
-        def encode() -> bytes:
-            positions = self.joints.take(stride, islice(stride.positions, most))
-            self.on_move(positions, stride.duration_s)
-            return protocol.move(positions, round(stride.duration_s * 1000))
-
-        while stride.positions:
-            size = 7 + 3 * min(len(stride.positions), most)
-            await self.send(Command(encode, _gap_s(size), Priority.MOTION))
+        """Send a move."""
+        await self.mover.send(stride)
 
     async def _play(self, animation: Animation, repeat: int, run: Run) -> None:
         def written() -> None:
-            self._group_run = run
+            self._group_run, self.group_may_play = run, True
             self.started.clear()
             self.ended.clear()
             self.call_off("stopped")
             self.joints.forget()
+            self.mover.travel.lose(self.joints.by_id)
 
         # A board that is playing may ignore a run, or skip the new group's first frame.
         if self.outbox.last_frame != frame(Cmd.STOP) or now() >= self.outbox.ready_at:
-            await self.halt()
+            await self.send_stop()
         group = animation.code[0]
         data = protocol.run(group, repeat or self.endless)
         await self.send(replace(self.command(data, Priority.MOTION), on_write=written))
         run.under_way()
         if await self.see_through(group):
+            self.group_may_play = False
             return
         if repeat:
             run.lose_sight()

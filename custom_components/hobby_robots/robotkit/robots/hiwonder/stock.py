@@ -13,12 +13,13 @@ from ...joints import Board
 from ...links import LinkKind
 from ...model import Model
 from ...motion import Stride
-from ...outbox import Command
+from ...outbox import Command, Priority
 from ...settings import BATTERY_PACKS, Settings, percent_between
 from . import protocol
 from .chunks import ChunkedBoard
+from .pacing import REPLY_S, SERVOS_A_HID_FRAME
 from .protocol import Cmd, frame
-from .robot import REPLY_S, SERVOS_A_HID_FRAME, STALE_REPORT_S, Hiwonder
+from .robot import STALE_REPORT_S, Hiwonder
 from .servos import BUS
 
 
@@ -40,11 +41,10 @@ class StockBoard(ChunkedBoard):
         self, board: Board, model: Model, settings: Settings, memory: dict[str, Any]
     ) -> None:
         """Declare what this board can do."""
-        super().__init__(model, settings, memory)
+        # Nobody knows how a PWM board times its servos, so the worse is assumed.
+        super().__init__(model, settings, memory, shared_timer=board.servo != BUS)
         self._has_bus = board.servo == BUS
         self._pack = BATTERY_PACKS.get(settings.battery_pack)
-        # By the board's own word, and perhaps at its gamepad's bidding.
-        self._in_group = False
         self.fit(board, read=self._read_positions if self._has_bus else None)
         self.can.readings |= {"voltage", "battery"} if self._pack else {"voltage"}
         self.can.actions["set_animation_speed"] = self._set_speed
@@ -78,10 +78,11 @@ class StockBoard(ChunkedBoard):
 
     @override
     async def greet(self) -> None:
-        await super().greet()
+        self.reports_group = False
         if self._may_be_silent:
             self.misses_allowed = None
-        else:
+        await super().greet()
+        if not self._may_be_silent:
             await self._read_battery()
 
     @override
@@ -96,15 +97,28 @@ class StockBoard(ChunkedBoard):
             with suppress(NoAnswerError):
                 await self._read_positions()
 
+    @property
     @override
-    async def halt(self) -> None:
-        self._in_group = False
-        await super().halt()
+    def can_read(self) -> bool:
+        return self._has_bus
+
+    @override
+    async def read_for_stop(self) -> dict[int, int] | None:
+        if self._has_bus:
+            # Over BLE it may never answer, and on USB alone its servos have no power.
+            with suppress(NoAnswerError):
+                tries = 1 if self.misses_allowed is None else 2
+                return await self._ask_positions(Priority.STOP, tries)
+        return None
+
+    @override
+    async def ask_for_receipt(self) -> None:
+        await self._read_battery(tries=2)
 
     @override
     async def send_stride(self, stride: Stride) -> None:
-        if self._in_group:
-            await self.halt()
+        if self.reports_group:
+            await self.send_stop()
         await super().send_stride(stride)
 
     @override
@@ -125,18 +139,24 @@ class StockBoard(ChunkedBoard):
                 battery = percent_between(volts, *self._pack) if self._pack else None
                 self.state.update(voltage=round(volts, 2), battery=battery)
             case protocol.GroupStarted(group) if group is not None:
-                self._in_group = True
+                self.reports_group = True
+                self.mover.travel.lose(self.joints.by_id)
+                self.show_motion()
                 self.started.set()
                 self.call_off("stopped")
                 self.joints.forget()
                 self.state.update(playing=self.animations.numbered(group).name)
                 # The report of its end can be lost.
-                self.later("playing", self.settings.motion_limit_s, self._show_idle)
+                self.later("playing", self.settings.motion_limit_s, self._lose_group)
             case protocol.GroupStopped():
-                self._in_group = False
+                self.reports_group = False
+                if not self._stopping_group:
+                    self.group_ended(finished=False)
+                self.show_motion()
                 self.later("stopped", STALE_REPORT_S, self._group_over)
             case protocol.GroupFinished(group):
-                self._in_group = False
+                self.reports_group = False
+                self.group_ended(finished=True)
                 self._group_over()
                 name = self.animations.numbered(group).name
                 self.events.tell("animation", "finished", {"animation": name})
@@ -147,15 +167,29 @@ class StockBoard(ChunkedBoard):
             self.ended.set()
         self._show_idle()
 
+    def _lose_group(self) -> None:
+        self.reports_group = False
+        self.show_motion()
+        self._show_idle()
+
     def _show_idle(self) -> None:
         run = self.body.run
         if not (run and run.in_sight and run.movement.label):
             self.state.update(playing=None)
 
-    async def _read_positions(self) -> dict[int, int]:
+    async def _ask_positions(
+        self, priority: Priority = Priority.ORDINARY, tries: int = 1
+    ) -> dict[int, int]:
         found = dict[int, int]()
         for data in _about_servos(Cmd.POSITIONS, self.joints.by_id):
-            found |= (await self.ask(data, protocol.Positions)).servos
+            report = await self.ask(
+                data, protocol.Positions, tries=tries, priority=priority
+            )
+            found |= report.servos
+        return found
+
+    async def _read_positions(self) -> dict[int, int]:
+        found = await self._ask_positions()
         # During a move the sliders stay on its targets.
         if not self._sending_frames:
             # A servo that is unplugged is left out of the reply.
@@ -174,8 +208,9 @@ class StockBoard(ChunkedBoard):
         ids = {self.joints.find(servo).id for servo in servos} or self.joints.by_id
 
         async def job() -> None:
-            await self.stop()
+            await self.stop_for_good()
             for data in _about_servos(Cmd.UNLOAD, sorted(ids)):
                 await self.send(self.command(data))
+            self.mover.travel.rests(ids)
 
         return job

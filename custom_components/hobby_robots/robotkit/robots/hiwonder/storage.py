@@ -70,6 +70,7 @@ class Storage:
     async def _persist(self, frames: list[bytes]) -> None:
         """Download a group, from its first frame again if an answer is missed."""
         robot, self._acknowledged = self._robot, False
+        await robot.check_download(max(map(len, frames)))
         try:
             for _ in range(_TRIES):
                 with suppress(NoAnswerError):

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Callable
+from dataclasses import replace
 import math
 from typing import Any
 
@@ -44,6 +45,11 @@ class Line:
         self._decoder = decoder
         self._on_accepted: Hook = _nothing
         self._over = asyncio.Event()
+        self._unanswered = False
+        # Whether the last reply could only be that of the last command.
+        self.trusted = False
+        # A command went unanswered, so a reply may be that one's, or that of a burst.
+        self.slipped = False
 
     @property
     def _timeout_s(self) -> float:
@@ -61,6 +67,8 @@ class Line:
         def written() -> None:
             self._decoder.reset()
             self._over.clear()
+            self.slipped |= self._unanswered
+            self._unanswered = True
             self._on_accepted = on_accepted
             on_write()
 
@@ -71,20 +79,40 @@ class Line:
             hold=Hold.EVERYTHING,
             recovery_s=SILENCE_S,
         )
-        return Command(frame, _GAP_S, priority, reply, on_write=written)
+        # Only a stop or a question is harmless if it meets another in a burst.
+        harmless = frame == protocol.STOP or frame[:1] == b"G"
+        when = None if harmless else self._may_send
+        return Command(frame, _GAP_S, priority, reply, when=when, on_write=written)
+
+    def _may_send(self) -> bool:
+        if not (self.slipped or self._unanswered):
+            return True
+        self._robot.later("resync", 0, self._resync)
+        return False
+
+    def _resync(self) -> None:
+        if self.slipped or self._unanswered:
+            question = self.command(protocol.ask(Query.VERSION))
+            self._robot.outbox.post(replace(question, key="resync"))
 
     def takes(self, report: object) -> bool:
         """Tell whether a report is the reply that is awaited, and note it if so."""
         outbox = self._robot.outbox
         if not outbox.awaits_reply:
             # It says nothing unasked, so this is noise, or a reply that came too late.
+            self.slipped = True
             return False
         self._over.set()
         if not _answers(outbox.last_frame, report):
             outbox.hush(SILENCE_S)
             return False
-        self.answered_at = now()
-        if report == Verdict(ok=True):
+        self.answered_at, self._unanswered = now(), False
+        self.trusted = not self.slipped
+        if self.slipped:
+            # Replies flow again. After a silence, the next one can only be its own.
+            self.slipped = False
+            outbox.hush(SILENCE_S)
+        elif report == Verdict(ok=True):
             self._on_accepted()
         return True
 
@@ -115,12 +143,17 @@ class Line:
         if not (await self._exchange(frame, command, tries)).ok:
             raise RobotError("not_balancing")
 
-    async def _exchange(self, frame: bytes, command: Command, tries: int) -> Any:
-        for _ in range(tries):
+    async def _exchange(self, frame: bytes, command: Command, tries: float) -> Any:
+        while tries > 0:
             try:
                 report = await self._robot.send(command)
             except NoAnswerError:
-                continue
-            if _answers(frame, report):
+                report = None
+            if not _answers(frame, report):
+                tries -= 1
+            elif self.trusted or frame != protocol.STOP:
                 return report
+            else:
+                # One such reply is to be expected after each that was missed.
+                tries -= 0.5
         raise NoAnswerError

@@ -14,12 +14,13 @@ from ...motion import Lane, Stride
 from ...robot import Robot
 from ...settings import Settings, percent_between
 from ...sounds import Sounds
+from ...stopping import PendingStop
 from . import protocol
 from .line import SILENCE_S, Line
 from .protocol import Query
 from .wheels import Drivetrain
 
-_STOP_TRIES = 5
+_STOP_TRIES = 3
 _BATTERY_EVERY_S = 10.0
 _SERVOS = (
     Joint(id=0, low=-75, high=75, part="head_tilt"),
@@ -77,7 +78,7 @@ class V2p2(Robot):
         self._greeted = False
         self._joints.forget()
         self.outbox.hush(SILENCE_S)
-        await self._wheels.stop(tries=1)
+        await self.stop_first()
         await self.line.ask(Query.STATUS, tries=2)
         self._greeted = True
 
@@ -95,11 +96,21 @@ class V2p2(Robot):
     @override
     async def halt(self) -> None:
         try:
-            await self._wheels.stop(_STOP_TRIES)
+            await self._wheels.stop(_STOP_TRIES if self._greeted else 1)
         except NoAnswerError as error:
             # Each new connection begins with a stop, so this goes on trying.
             self.lose(error)
             raise
+
+    @override
+    async def prove_halt(self, stop: PendingStop) -> None:
+        stop.heard()
+        while stop.moving is not False and not await self._wheels.comes_to_rest():
+            await stop.repeat()
+
+    @override
+    def moves_by_itself(self) -> bool:
+        return bool(self.state["autonomous"]) and self._balancing
 
     @override
     async def stop(self) -> None:
@@ -149,6 +160,7 @@ class V2p2(Robot):
             travel=round(status.travel_ticks * protocol.MM_PER_TICK / 10, 1),
             distance=None if status.front_mm is None else status.front_mm / 10,
         )
+        self.show_motion()
         # The first status holds whatever was latched while nobody was asking.
         if status.collision and self._greeted:
             self.events.tell("collision", "collided", {})

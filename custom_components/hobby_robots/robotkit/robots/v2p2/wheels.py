@@ -25,6 +25,11 @@ _RESTING_S = 0.5
 _SLOWEST_DEGREES_PER_S = 30.0
 _DISTANCE_MARGIN = 1.5
 _SETTLE_S = 3.0
+# After this long, less than 5 mm of a stop's run-out are left.
+_RUN_OUT_S = 2.0
+# A balancer never stands still. In a second it sways less than this, and drives more.
+_SWAY_TICKS = 35
+_SWAY_UNITS = 20
 # Sign of the drive and of the leftward spin.
 _SIGNS = {
     Direction.FORWARD: (1, 0),
@@ -97,14 +102,27 @@ class Drivetrain:
             self._accepted.update(dict.fromkeys(values))
             if run is not None:
                 run.start_clock()
+                run.unanswered = True
+
+        def accepted() -> None:
+            self._accepted.update(values)
+            if run is not None:
+                run.unanswered = False
 
         await self._line.tell(
-            frame,
-            priority,
-            on_write=written,
-            on_accepted=lambda: self._accepted.update(values),
-            tries=tries,
+            frame, priority, on_write=written, on_accepted=accepted, tries=tries
         )
+
+    async def comes_to_rest(self) -> bool:
+        """Wait out the run-out of a stop, and tell whether the counters agree."""
+        await asyncio.sleep(_RUN_OUT_S / 2)
+        before: Status = await self._line.ask(Query.STATUS, tries=2)
+        await asyncio.sleep(_RUN_OUT_S / 2)
+        after: Status = await self._line.ask(Query.STATUS, tries=2)
+        rolled = abs(_gained(before.travel_ticks, after.travel_ticks))
+        turned = abs(_gained(before.heading_units, after.heading_units))
+        # No stop holds a robot that roams, and Moving shows that by itself.
+        return after.autonomous or (rolled < _SWAY_TICKS and turned < _SWAY_UNITS)
 
     async def _drive(self, speed: int, run: Run) -> None:
         await self._set(protocol.drive(speed), {"speed": speed}, run=run, tries=2)
@@ -121,7 +139,7 @@ class Drivetrain:
             # A speed of zero is refused: only the stop ends driving.
             await (self._drive(speed, run) if speed else self.stop(2, Priority.MOTION))
         if spin != self._accepted["spin"]:
-            await self._set(protocol.spin(spin), {"spin": spin}, run=run)
+            await self._set(protocol.spin(spin), {"spin": spin}, run=run, tries=2)
         run.under_way()
         await forever()
 

@@ -22,6 +22,7 @@ from ...model import Model
 from ...motion import Movement, Run
 from ...outbox import Command, Priority
 from ...settings import Settings
+from ...stopping import PendingStop
 from . import mip_protocol as own, protocol
 from .commands import GAP_S, change
 from .mip_protocol import OwnOp
@@ -67,6 +68,9 @@ class Mip(WowWee):
         """Declare what only a MiP can do."""
         super().__init__(model, settings, memory)
         self._playing_game = False
+        # It was told to leave a game, and has yet to say that it has.
+        self._left_game = False
+        self.state.listen("mode", self.show_motion)
         self._clap_turn = asyncio.Lock()
         self._clap_set_at = dict.fromkeys(("clap_sensing", "clap_gap"), -math.inf)
         # Its last word on an obstacle does not outlast the radar.
@@ -111,6 +115,7 @@ class Mip(WowWee):
         await super().greet()
         if self.in_doubt:
             await self._leave_game()
+            self.body.brake(None)
 
     @override
     async def poll(self, *, first: bool) -> None:
@@ -136,6 +141,24 @@ class Mip(WowWee):
         # A toy that has played our game is a MiP, even while its replies go astray.
         if not self.identified and self.memory.get("has_played"):
             await self._leave_game()
+
+    @override
+    async def prove_halt(self, stop: PendingStop) -> None:
+        await super().prove_halt(stop)
+        while self._left_game and self.identified:
+            game = await self.ask(OwnOp.GAME, own.Game, tries=TRIES)
+            if game.mode in _IDLE_MODES:
+                self._left_game = False
+            else:
+                await stop.repeat()
+
+    @override
+    def moves_by_itself(self) -> bool | None:
+        return False if self.state["mode"] in _IDLE_MODES else None
+
+    @override
+    def may_run_on(self) -> bool:
+        return self._playing_game or (self._left_game and bool(self.body.moving))
 
     @override
     async def after_stop(self) -> None:
@@ -175,6 +198,7 @@ class Mip(WowWee):
         return frame(OwnOp.SET_GAME, code_of(own.GAMES, mode))
 
     async def _leave_game(self) -> None:
+        self._left_game = True
         await self.send(Command(partial(self._game_frame, "app"), GAP_S, Priority.STOP))
 
     def _choose_game(self, mode: str) -> Movement:

@@ -130,9 +130,8 @@ class WowWee(Robot):
     @override
     async def greet(self) -> None:
         self.identified = False
-        if self.in_doubt:
-            # Moves that the toy times itself go on without a link.
-            await self.halt()
+        # Moves that the toy times itself go on without a link.
+        await self.stop_first()
         await self._identify()
         # A move can switch sensing off, so it is read before the first can be made.
         await self.ask_each((Op.SENSING, protocol.Sensing))
@@ -262,7 +261,8 @@ class WowWee(Robot):
         outbox = self.outbox
         try:
             await self.send(Command(frame(Op.SLEEP), GAP_S))
-        except RobotError:
+            await self.confirm_delivery()
+        except RobotError as error:
             # The toy can be gone before the write returns, as it was asked to be.
-            if outbox.last_frame != frame(Op.SLEEP):
+            if outbox.last_frame != frame(Op.SLEEP) or isinstance(error, NoAnswerError):
                 raise

@@ -14,7 +14,7 @@ MODELS = tuple(
         manufacturer="Yahboom",
         name=name,
         build=partial(Yahboom, program),
-        gatt=(replace(SERIAL_BRIDGE, chunk_gap_s=0.02),),
+        gatt=(replace(SERIAL_BRIDGE, chunk_gap_s=0.02, notify_optional=True),),
         advertises=lambda seen: seen.plain_name == "yahboom_bl",
         baudrates=(9600,),
         settings=frozenset({"arm_fitted"}),

@@ -1,13 +1,11 @@
 """The camera of the Pi programs in C, which turns until it is told to stop."""
 
 from functools import partial
-import math
 from typing import TYPE_CHECKING
 
-from ...clock import forever, now
+from ...clock import forever
 from ...motion import Lane, Movement, Run
 from ...outbox import Command, Priority
-from ...robot import UNNOTICED_LOSS_S
 from .protocol import GAP_S, Camera
 
 if TYPE_CHECKING:
@@ -25,7 +23,8 @@ class CameraMount:
         """Offer the nudges, if the firmware has them."""
         self._robot = robot
         self._way = Camera.STOP
-        self._moved_at = -math.inf
+        # It has been told to stop, and that is not yet proven.
+        self.stopping = False
         if robot.firmware.has_camera:
             robot.can.actions["nudge_camera"] = lambda direction, duration: self._move(
                 Camera[direction.upper()], duration
@@ -45,11 +44,6 @@ class CameraMount:
         return self._way is Camera.LEVEL
 
     @property
-    def unsettled(self) -> bool:
-        """Whether it moved so lately that its stop may have been lost unnoticed."""
-        return now() - self._moved_at < UNNOTICED_LOSS_S
-
-    @property
     def gap_s(self) -> float:
         """The wait after a frame that is sent just now."""
         return _LEVELLING_GAP_S if self.levelling else GAP_S
@@ -61,16 +55,16 @@ class CameraMount:
 
     async def halt(self) -> None:
         """Stop the camera if it may be moving."""
-        if not self.still:
+        if self.stopping or not self.still:
             frame = partial(self._encode, Camera.STOP)
             await self._robot.send(
                 Command(frame, self.gap_s, Priority.STOP, key="camera")
             )
 
     def _encode(self, way: Camera) -> bytes:
-        self._way = way
-        if way is not Camera.STOP:
-            self._moved_at = now()
+        self._way, self.stopping = way, way is Camera.STOP
+        # It makes no reports meanwhile.
+        self._robot.reports.silenced |= not self.stopping
         return self._robot.wheels.keeping_gait(camera=way)()
 
     def _move(self, way: Camera, duration_s: float) -> Movement:

@@ -16,6 +16,12 @@ class Firmware:
     speed_end: Speed
     steps_to_end: int
     speeds: int
+    # The longest that making a report leaves it deaf, and the longest between two.
+    deaf_s: float
+    slowest_report_s: float
+    # It waits for an echo at every report, and not only in obstacle avoidance.
+    hangs_at_reports: bool = False
+    servo_step_degrees: int = 1
     has_camera: bool = False
     # Tanks have no fan, and no obstacle or light sensors.
     is_car: bool = True
@@ -35,6 +41,8 @@ ARDUINO = Firmware(
     speed_end=Speed.UP,
     steps_to_end=5,
     speeds=5,
+    deaf_s=1.0,
+    slowest_report_s=2.3,
     jams=True,
 )
 PI = Firmware(
@@ -43,6 +51,8 @@ PI = Firmware(
     speed_end=Speed.DOWN,
     steps_to_end=5,
     speeds=6,
+    deaf_s=0.06,
+    slowest_report_s=11.0,
     has_camera=True,
 )
 TANK = replace(PI, modes=tuple(m for m in Mode if m <= Mode.COLOUR_SWEEP), is_car=False)
@@ -52,6 +62,10 @@ PI_PYTHON = Firmware(
     speed_end=Speed.DOWN,
     steps_to_end=4,
     speeds=5,
+    deaf_s=0.25,
+    slowest_report_s=11.0,
+    hangs_at_reports=True,
+    servo_step_degrees=18,
     fan_gap_s=1.1,
     servo_deafens=False,
     jams=True,

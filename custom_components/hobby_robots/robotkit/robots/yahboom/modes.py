@@ -1,16 +1,18 @@
 """A Yahboom's autonomous modes, which a stop frame does not end."""
 
+import asyncio
 import math
 from typing import TYPE_CHECKING
 
 from ...capabilities import Choice, Job
 from ...clock import forever, now
-from ...errors import RobotError
+from ...errors import NoAnswerError, RobotError
 from ...motion import Lane, Movement, Run
 from ...outbox import Command, Priority
-from ...robot import UNNOTICED_LOSS_S
+from ...stopping import PendingStop, succeeded
 from . import protocol, readings
 from .protocol import GAP_S, Mode, Sensors
+from .reports import LAG_S
 from .servos import FRONT_SERVO
 
 if TYPE_CHECKING:
@@ -19,7 +21,10 @@ if TYPE_CHECKING:
 _OFF_GAP_S = 1.2
 # These modes send no reports, and read their input only between steps.
 _STEP_S = {Mode.OBSTACLE_AVOIDANCE: 5.0, Mode.COLOUR_SWEEP: 0.75}
-_SLOWEST_REPORT_S = 10.0
+# Each beeps for a second, so a car that has its reasons for silence gets no more.
+_BLIND_LEAVES = 2
+# Reports that were held up on their way come closer together than this.
+_APART_S = 0.5
 
 
 class Modes:
@@ -30,8 +35,10 @@ class Modes:
         # None for a mode that somebody else has started.
         self.current: Mode | None = Mode.MANUAL
         self._robot = robot
-        self._starts_at = self._left_at = -math.inf
-        self._no_echo = False
+        self._starts_at = self._left_at = self._manual_at = -math.inf
+        # How many more full reports must show that it has left, and from when.
+        self._reports_needed, self._count_from = 0, math.inf
+        self._leaves = 0
         if modes := robot.firmware.modes:
             names = tuple(mode.name.lower() for mode in modes)
             robot.can.choices["mode"] = Choice(names, self._choose)
@@ -45,7 +52,7 @@ class Modes:
     @property
     def unsettled(self) -> bool:
         """Whether a link that is lost now may leave the car in a mode."""
-        return not self.manual or now() - self._left_at < UNNOTICED_LOSS_S
+        return not self.manual or bool(self._reports_needed)
 
     def require_manual(self) -> None:
         """Refuse a command that a mode would discard, or undo."""
@@ -53,14 +60,17 @@ class Modes:
             raise RobotError("in_mode")
 
     def start_afresh(self) -> None:
-        """Take the car to be in manual, with nothing known of its echo."""
-        self.current, self._left_at, self._no_echo = Mode.MANUAL, -math.inf, False
+        """Take the car to be in manual."""
+        self.current, self._manual_at = Mode.MANUAL, now()
+        self._starts_at = self._left_at = -math.inf
+        self._reports_needed = self._leaves = 0
 
     def show(self) -> None:
         """Put the mode into the state."""
         if self._robot.firmware.modes:
             name = None if self.current is None else self.current.name.lower()
             self._robot.state.update_soon({"mode": name})
+            asyncio.get_running_loop().call_soon(self._robot.show_motion)
 
     async def leave(self, gap_s: float | None = None) -> None:
         """Brake, and go back to manual.
@@ -74,7 +84,10 @@ class Modes:
             gap_s = max(self._starts_at - now(), 0) + self._step_s() + _OFF_GAP_S
 
         def written() -> None:
-            self._left_at = now() + gap_s
+            self._left_at, self._count_from = now() + gap_s, math.inf
+            # Behind a bridge, the first may have been printed before the mode began.
+            self._reports_needed = 1 if self._robot.link.proves_delivery else 2
+            self._leaves += 1
             self._change_to(Mode.MANUAL)
 
         frame = protocol.mode(Mode.MANUAL)
@@ -82,19 +95,70 @@ class Modes:
             Command(frame, gap_s, Priority.STOP, key="manual", on_write=written)
         )
 
+    def count_reports(self) -> None:
+        """Note that the frame to leave is through, so that later reports tell of it."""
+        self._count_from = min(self._count_from, max(now(), self._starts_at))
+
+    async def see_left(self, stop: PendingStop) -> None:
+        """Wait for full reports, which no mode sends, and leave again without them."""
+        robot, reports = self._robot, self._robot.reports
+        while self._reports_needed:
+            self.count_reports()
+            while self._left_at > now() and self._reports_needed:
+                await reports.next(self._left_at - now())
+            if self.manual:
+                # Read together with an earlier frame, it does not brake.
+                await stop.repeat()
+                stop.heard()
+            patience_s = robot.firmware.slowest_report_s
+            while self._reports_needed and self.manual:
+                if not await reports.next(patience_s):
+                    break
+            if not self._reports_needed:
+                break
+            if self.manual and not reports.expected and self._leaves >= _BLIND_LEAVES:
+                self._reports_needed = 0
+                break
+            if self._leaves >= _BLIND_LEAVES:
+                stop.lose_sight()
+            self.current = None
+            await stop.repeat()
+            await robot.confirm_delivery()
+        self._leaves = 0
+
     def on_sensors(self, report: Sensors) -> None:
         """Learn from the form of a report whether a mode is running."""
-        if not report.reduced:
-            self._no_echo = report.distance_cm is None
-        ours = self.current not in (None, Mode.MANUAL) or now() < self._left_at
-        if self._robot.firmware.modes and not ours:
-            self.current = None if report.reduced else Mode.MANUAL
-            self.show()
+        robot = self._robot
+        if not robot.firmware.modes:
+            return
+        if self.current not in (None, Mode.MANUAL):
+            run = robot.body.run
+            if (
+                run is not None
+                and not report.reduced
+                and now() > self._starts_at + LAG_S
+            ):
+                robot.body.end(run, NoAnswerError())
+            return
+        if report.reduced:
+            if now() >= self._left_at:
+                self.current = None
+        elif not self._reports_needed:
+            self.current, self._manual_at = Mode.MANUAL, now()
+        elif now() >= self._count_from:
+            self.current, self._manual_at = Mode.MANUAL, now()
+            self._count_from = now() + _APART_S
+            self._reports_needed -= 1
+            if self._left_at > now() and not self._reports_needed:
+                self._left_at = now()
+                robot.outbox.end_hush()
+        self.show()
 
     def _step_s(self) -> float:
         if self.current is not None:
             return _STEP_S.get(self.current, 0)
-        reporting = now() - self._robot.heard_at < _SLOWEST_REPORT_S
+        robot = self._robot
+        reporting = now() - robot.heard_at < robot.firmware.slowest_report_s
         return 0 if reporting else max(_STEP_S.values())
 
     def _change_to(self, mode: Mode) -> None:
@@ -106,19 +170,19 @@ class Modes:
         robot, mode = self._robot, Mode[name.upper()]
         if mode is Mode.MANUAL:
             return self._back_to_manual
-        if mode is Mode.OBSTACLE_AVOIDANCE and self._no_echo:
+        if mode is Mode.OBSTACLE_AVOIDANCE and robot.reports.no_echo:
             # It would wait for one without reading its input, and a Pi drives on.
             raise RobotError("no_echo")
 
         def written() -> None:
             self._change_to(mode)
-            self._starts_at = now() + 2.3 + 0.2 * mode
+            self._starts_at, self._reports_needed = now() + 2.3 + 0.2 * mode, 0
             # Modes use the lamp and the servo, and leave most sensors unread.
             stale = (*readings.offered(robot.firmware), "lamp", FRONT_SERVO.key)
             robot.state.update_soon(dict.fromkeys(stale))
 
         async def perform(run: Run) -> None:
-            robot.lanes[Lane.HEAD].stop()
+            await succeeded(robot.lanes[Lane.HEAD].stop())
             if not self.manual:
                 await self.leave()
             # Only leaving can follow it, and that need not wait for the car to set off.
@@ -132,6 +196,8 @@ class Modes:
 
     async def _back_to_manual(self) -> None:
         # The owner may be ending a silent mode that we did not start.
-        if not self._robot.body.busy:
+        robot = self._robot
+        silent = now() - self._manual_at > robot.firmware.slowest_report_s
+        if silent and not (robot.body.busy or robot.reports.silenced):
             self.current = None
-        await self._robot.stop()
+        await robot.stop()

@@ -7,6 +7,8 @@ import re
 
 # The wait after a frame that the firmware obeys at once.
 GAP_S = 0.1
+# A sensor that times out reads about 655, and the programs then measure again.
+NO_ECHO_CM = 500
 
 
 class Move(IntEnum):
@@ -70,6 +72,11 @@ def positional(
     """Encode the nine fields. Whatever else it does, the frame also sets the wheels."""
     fields = (move, spin, horn, speed, camera, 0, 0, fan, 0)
     return f"${','.join(str(int(field)) for field in fields)}#".encode()
+
+
+def steps_speed(frame: bytes) -> bool:
+    """Tell whether a frame changes the speed."""
+    return b"4WD" not in frame and frame[7:8] in (b"1", b"2")
 
 
 def front_servo(degrees_from_left: int) -> bytes:
@@ -153,7 +160,7 @@ def _sensors(fields: Sequence[bytes], *, opened: bool) -> Sensors:
     elif (volts, grey) == (b"8.4", b"0"):
         printed_by = "pi"
     return Sensors(
-        distance_cm=float(distance) if float(distance) > 0 else None,
+        distance_cm=float(distance) if 0 < float(distance) < NO_ECHO_CM else None,
         volts=float(volts),
         grey=int(grey),
         line=line,

@@ -1,15 +1,13 @@
 """A Yahboom car: it confirms nothing, and drives until it is told otherwise."""
 
-import asyncio
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 import math
 from typing import Any, override
 
-from ...capabilities import BLACK, Glow, Job, Lamp, LampChange
+from ...capabilities import BLACK, Glow, Job
 from ...clock import happens, now
-from ...errors import RobotError
 from ...links import LinkKind
 from ...links.ble import CHUNK_BYTES
 from ...model import Model
@@ -17,27 +15,29 @@ from ...outbox import Command, Priority
 from ...robot import UNNOTICED_LOSS_S, Robot
 from ...settings import Settings
 from ...sounds import Sounds
+from ...stopping import PendingStop
 from . import protocol, readings
 from .camera import CameraMount
+from .evidence import Evidence
 from .firmware import Firmware
+from .lamp import FrontLamp
 from .modes import Modes
 from .protocol import GAP_S
+from .reports import LAG_S, Reports
 from .servos import Servos
 from .wheels import Drivetrain
 
 _HORN_GAP_S = 0.4
-_COLOUR_GAP_S = 0.2
 _UNO_BOOT_S = 2.0
 _LISTEN_S = 3.0
+_FULL_STOP_SILENCE_S = 6.0
+# Stepping the speed is part of connecting, unless that has taken this long already.
+_GREETING_S = 2.6
 _BOARDS = {"arduino": "Arduino", "pi": "Raspberry Pi"}
 
 
-def _stop_frame(gap_s: float = GAP_S) -> Command:
-    return Command(protocol.positional(), gap_s, Priority.STOP)
-
-
 class Yahboom(Robot):
-    """Stopping, reports, and the lamp, horn and fan."""
+    """Stopping, reports, and the horn and fan."""
 
     runs_away = True
 
@@ -51,37 +51,46 @@ class Yahboom(Robot):
         """Declare what this firmware can do."""
         super().__init__(model, settings, memory, protocol.Decoder())
         self.firmware = firmware
+        self.reports = Reports(firmware)
         self.wheels = Drivetrain(self)
         self.modes = Modes(self)
         self.camera = CameraMount(self)
+        self.lamp = FrontLamp(self)
         self._servos = Servos(self)
+        self._evidence = Evidence(firmware, self.reports, self.confirm_delivery)
         self._recovered = False
-        self._jam_risked_at = -math.inf
-        self._reported = asyncio.Event()
+        self._jam_risked_at = self._linked_at = -math.inf
         Sounds(self, {"horn": 1}, self._sound_horn)
         can = self.can
         can.readings |= readings.offered(firmware) | set(memory.get("seen", ()))
         can.buttons["horn"] = partial(self._sound_horn, [1], 0, 1)
-        can.lamps["lamp"] = Lamp(show=self._show_lamp, colour=True)
-        can.assumed.add("lamp")
         if firmware.is_car:
             can.buttons["toggle_fan"] = self._toggle_fan
 
     @override
     async def probe(self) -> bool:
-        return await happens(self._reported, _LISTEN_S)
+        return await self.reports.next(_LISTEN_S)
+
+    @property
+    def _may_be_booting(self) -> bool:
+        """Opening its USB port resets an Uno, also where a bridge opens that port."""
+        return self.firmware.board == "arduino" and self.link.kind is LinkKind.SERIAL
 
     @override
     async def greet(self) -> None:
-        self.wheels.speed.forget()
-        self._recovered = False
-        if self.link.is_cable and self.firmware.board == "arduino":
-            # Opening its USB port resets an Uno, and what it is sent meanwhile is lost.
-            await self.send(_stop_frame(_UNO_BOOT_S))
-        # As the lanes' own stops, these are seen through even by an unload.
-        for lane in self.lanes.values():
-            if error := await asyncio.shield(lane.brake()):
-                raise error
+        wheels, self._linked_at, self._recovered = self.wheels, now(), False
+        wheels.speed.forget()
+        wheels.slowed.clear()
+        self.reports.start_afresh()
+        self.modes.start_afresh()
+        if self.in_doubt or self.memory.get("stop_owed"):
+            self.camera.doubt()
+        await self.stop_first()
+        if self._may_be_booting:
+            await self.reports.after(0, self._linked_at + _UNO_BOOT_S - now())
+        wheels.slow_down_when_idle()
+        if self.body.run is None:
+            await happens(wheels.slowed, self._linked_at + _GREETING_S - now())
 
     @override
     def left_unsettled(self) -> bool:
@@ -91,11 +100,8 @@ class Yahboom(Robot):
         return (cut and self.firmware.jams) or self.modes.unsettled
 
     @override
-    def lose(self, error: RobotError) -> None:
-        super().lose(error)
-        # What was in doubt has been noted, and the next greeting settles it.
-        self.modes.start_afresh()
-        self.camera.doubt()
+    def moves_by_itself(self) -> bool | None:
+        return None if self.modes.current is None else False
 
     @override
     async def halt(self) -> None:
@@ -103,40 +109,103 @@ class Yahboom(Robot):
         if self.in_doubt and not self._recovered:
             await self._recover()
         elif self.modes.manual:
-            await self.send(_stop_frame(self.camera.gap_s))
+            await self._send_stop()
         else:
             # A stop frame does not end a mode, and would spoil this frame if ahead.
             await self.modes.leave()
         self.modes.show()
 
     @override
-    async def say_goodbye(self) -> None:
-        # A frame that has just ended either may have gone into a dead link.
-        self.in_doubt |= self.modes.unsettled or self.camera.unsettled
+    async def prove_halt(self, stop: PendingStop) -> None:
+        proves = self.link.proves_delivery
+        if self.modes.unsettled:
+            await self.confirm_delivery()
+            stop.delivered()
+            await self.modes.see_left(stop)
+        else:
+            await self._evidence.delivery(stop, link_proves=proves)
+        await self._evidence.hearing(stop, link_proves=proves)
 
     @override
     async def halt_head(self) -> None:
-        await self.camera.halt()
+        if self._recovered or not self.in_doubt:
+            await self.camera.halt()
+
+    @override
+    async def prove_head_halt(self, stop: PendingStop) -> None:
+        if self.camera.stopping:
+            await self.confirm_delivery()
+            stop.delivered()
+            await self._evidence.hearing(stop, link_proves=self.link.proves_delivery)
+            self.camera.stopping = False
+
+    @override
+    async def say_goodbye(self) -> None:
+        self.in_doubt |= self.modes.unsettled
+
+    async def _send_stop(self, gap_s: float = GAP_S) -> None:
+        gap_s = max(gap_s, self.camera.gap_s)
+        await self.send(Command(self.wheels.keeping_gait(), gap_s, Priority.STOP))
 
     async def _recover(self) -> None:
         """Stop a car that may be driving, in any mode, or jammed by a cut frame."""
-        if self.firmware.dies_of_cut_colour and self.link.kind is LinkKind.BLE:
+        firmware, dark = self.firmware, self.lamp.command(Glow(BLACK))
+        if firmware.dies_of_cut_colour and self.link.kind is LinkKind.BLE:
             # BLE cuts a frame only between writes. Outside a frame, this is ignored.
             rest = protocol.colour(*BLACK)[CHUNK_BYTES:]
             await self.send(Command(rest, GAP_S, Priority.STOP))
-        dark = self.colour(Glow(BLACK))
-        await self.send(replace(dark, gap_s=0.25, priority=Priority.STOP))
-        await self.send(_stop_frame(0.15))
-        await self.modes.leave(6.0)
-        self.camera.doubt()
-        await self.send(_stop_frame(self.camera.gap_s))
-        await self.camera.halt()
-        self.modes.start_afresh()
+        if firmware.jams:
+            await self.send(replace(dark, gap_s=0.25))
+        # The camera's stop is one for the wheels too.
+        await (self.camera.halt() if firmware.has_camera else self._send_stop(0.15))
+        if firmware.modes and not await self._reports_manual():
+            await self.modes.leave(_FULL_STOP_SILENCE_S)
+            await self.confirm_delivery()
+            self.modes.count_reports()
+            await self._send_stop()
+            # Two of the modes leave the lamp lit.
+            await self.send(dark)
         self._recovered, self._jam_risked_at = True, -math.inf
 
+    async def _reports_manual(self) -> bool:
+        """Listen for the full report that no mode sends, if one is due soon."""
+        reports, patience_s = self.reports, self.firmware.slowest_report_s
+        if patience_s > _LISTEN_S:
+            return False
+        until = self._linked_at + patience_s + _UNO_BOOT_S * self._may_be_booting
+        while not reports.count and self.modes.manual:
+            if not await reports.next(until - now()):
+                break
+        return bool(reports.count)
+
+    def takes_frames(self) -> bool:
+        """Tell whether frames at the usual pace would each be obeyed."""
+        if self.reports.surely_deaf:
+            self.later("deaf", self.reports.overdue_at - now(), self.show_motion)
+            return False
+        return not self.camera.levelling
+
     def standing(self) -> bool:
-        """Tell whether it can be deaf for a while without a stop coming late."""
-        return self.wheels.still and self.camera.still
+        """Tell whether it can be kept busy, with no stop coming late or pushed out."""
+        settled_at = self.wheels.stopped_at + self.firmware.deaf_s + 2 * LAG_S
+        if now() < settled_at and not self.reports.surely_listening:
+            self.later("settled", settled_at - now() + 0.001, self.show_motion)
+            return False
+        return self.wheels.still and self.camera.still and self.takes_frames()
+
+    def watching_for_cuts(self, command: Command) -> Command:
+        """Have a command note when it leaves in more than one piece."""
+
+        def encode() -> bytes:
+            data = command.frame() if callable(command.frame) else command.frame
+            whole = self.link.kind is LinkKind.BLE and len(data) <= CHUNK_BYTES
+            if data.startswith(b"$4WD") and not whole:
+                self._jam_risked_at = now()
+            if command.gap_s > GAP_S:
+                self.reports.put_off(command.gap_s)
+            return data
+
+        return replace(command, frame=encode)
 
     def in_manual(self, command: Command) -> Command:
         """Refuse a command during a mode, both now and when its turn comes."""
@@ -144,30 +213,10 @@ class Yahboom(Robot):
 
         def encode() -> bytes:
             self.modes.require_manual()
-            data = command.frame() if callable(command.frame) else command.frame
-            whole = self.link.kind is LinkKind.BLE and len(data) <= CHUNK_BYTES
-            if data.startswith(b"$4WD") and not whole:
-                self._jam_risked_at = now()
-            return data
+            return command.frame() if callable(command.frame) else command.frame
 
-        def when() -> bool:
-            # Each frame would push the one before out of the buffer.
-            return not self.camera.levelling
-
-        return replace(command, frame=encode, when=command.when or when)
-
-    def colour(self, glow: Glow) -> Command:
-        """Return the command that sets the lamp."""
-        return Command(
-            protocol.colour(*glow.rgb),
-            _COLOUR_GAP_S,
-            on_write=self.showing("lamp", glow),
-        )
-
-    def _show_lamp(self, change: LampChange) -> Command:
-        # Cut between its two writes, the frame would leave it driving and deaf.
-        when = self.standing if self.firmware.jams else None
-        return self.in_manual(replace(self.colour(change.glow), key="lamp", when=when))
+        when = command.when or self.takes_frames
+        return self.watching_for_cuts(replace(command, frame=encode, when=when))
 
     def _sound_horn(self, sounds: list[int], pause_s: float, repeat: int) -> Job:
         frame = self.wheels.keeping_gait(horn=True)
@@ -178,6 +227,7 @@ class Yahboom(Robot):
         def written() -> None:
             # An Arduino sends no reports while its fan is on.
             if self.firmware.board == "arduino":
+                self.reports.silenced = True
                 self.state.update_soon(dict.fromkeys(readings.offered(self.firmware)))
 
         frame, gap_s = self.wheels.keeping_gait(fan=True), self.firmware.fan_gap_s
@@ -186,7 +236,6 @@ class Yahboom(Robot):
 
     @override
     def on_report(self, report: protocol.Report) -> None:
-        self._reported.set()
         if isinstance(report, protocol.Sensors):
             self._on_sensors(report)
         elif isinstance(report, protocol.Gyro):
@@ -194,13 +243,43 @@ class Yahboom(Robot):
         else:
             self._show_extra(dict(zip(readings.ARM, report.degrees, strict=True)))
             self._servos.on_arm(report.degrees)
+        self.reports.wake()
 
     def _on_sensors(self, report: protocol.Sensors) -> None:
+        if not report.reduced:
+            self._follow_rhythm(report)
         self.modes.on_sensors(report)
+        self.show_motion()
         self.state.update(readings.believed(report, self.firmware, self.modes.current))
         if (board := report.printed_by) is not None:
             differs = board != self.firmware.board
             self.state.update(answers_as=_BOARDS[board] if differs else "")
+
+    def _follow_rhythm(self, report: protocol.Sensors) -> None:
+        """Make good what the car may have missed, while deaf or starting."""
+        reports, first = self.reports, not self.reports.count
+        in_rhythm = reports.note(report)
+        if first:
+            # A Pi's Bluetooth module is up long before its program is.
+            prompt_s = self.firmware.slowest_report_s + _UNO_BOOT_S
+            in_rhythm = now() - self._linked_at < prompt_s
+            restarted = self.firmware.board == "pi" or not in_rhythm
+        else:
+            restarted = not in_rhythm and self.link.kind is not LinkKind.BLE
+        if restarted:
+            self.wheels.speed.forget()
+        since = now() - reports.spell_s - LAG_S
+        pile = [data for at, way, data in self.trace if way == "sent" and at > since]
+        if len(pile) < 2 or not reports.piles_frames or self.modes.unsettled:
+            return
+        if any(map(protocol.steps_speed, pile)):
+            self.wheels.speed.forget()
+        if any(b"PTZ" in data for data in pile):
+            self._servos.doubt()
+        # On an Arduino, a full buffer can have cut such a frame, and jammed it.
+        if any(b"CLR" in data or b"PTZ" in data for data in pile):
+            self.lamp.again()
+        self.wheels.restate()
 
     def _show_extra(self, values: Mapping[str, float]) -> None:
         """Show readings that no known firmware sends, adding them when first seen."""

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from ...capabilities import BLACK, Glow
+from ...clock import now
 from ...errors import BadInputError
 from ...joints import Joint, Joints
 from ...motion import Lane, Stride
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 FRONT_SERVO = Joint(id=0, low=0, high=180, part="front_servo")
 _ARM_IDS = range(1, 7)
 _ARM_GAP_S = 0.2
+_TURNING_S = 0.65
 _TURNING_GAP_S = 0.75
 
 
@@ -41,6 +42,10 @@ class Servos:
         if max(degrees) <= 180:
             self._joints.note(dict(zip(_ARM_IDS, degrees, strict=True)))
 
+    def doubt(self) -> None:
+        """Note that the front servo's frame may have been lost."""
+        self._joints.note({FRONT_SERVO.id: None})
+
     def _check_pose(self, positions: Mapping[int, int]) -> None:
         self._robot.modes.require_manual()
         known = self._joints.pose.keys() | positions.keys()
@@ -53,6 +58,10 @@ class Servos:
 
         def front_servo() -> bytes:
             (degrees,) = joints.take(stride, [FRONT_SERVO.id]).values()
+            step = robot.firmware.servo_step_degrees
+            degrees = round(degrees / step) * step
+            joints.note({FRONT_SERVO.id: degrees})
+            robot.expect_rest(now() + _TURNING_S)
             return protocol.front_servo(degrees)
 
         def arm() -> bytes:
@@ -60,8 +69,7 @@ class Servos:
             joints.take(stride, stride.positions.keys() & _ARM_IDS)
             # A colour frame clears the jam that this one causes in a stock Arduino,
             # so it goes ahead of any stop, and whatever becomes of the movement.
-            colour = robot.colour(robot.state["lamp"] or Glow(BLACK))
-            robot.outbox.post(replace(colour, priority=Priority.STOP))
+            robot.lamp.again()
             return protocol.arm([joints.pose[servo] for servo in _ARM_IDS])
 
         if stride.positions.keys() & _ARM_IDS:

@@ -1,0 +1,88 @@
+"""What shows that a car has heard a stop, though it confirms nothing."""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+
+from ...clock import now
+from ...errors import NoAnswerError
+from ...robot import REPEAT_AFTER_S
+from ...stopping import PendingStop
+from .firmware import Firmware
+from .reports import LAG_S, Reports
+
+# While nothing tells, this is how long a car drives on once its path is back.
+_BLIND_REPEAT_S = 2.0
+
+
+class Evidence:
+    """A stop is heard unless a report shows a deaf spell, and right after one."""
+
+    def __init__(
+        self,
+        firmware: Firmware,
+        reports: Reports,
+        confirm: Callable[[], Awaitable[None]],
+    ) -> None:
+        """Take the car's reports, and the way to wait for the link's own word."""
+        self._firmware = firmware
+        self._reports = reports
+        self._confirm = confirm
+
+    async def delivery(self, stop: PendingStop, *, link_proves: bool) -> None:
+        """Let the stop's caller return, or raise if the car cannot have heard it."""
+        reports = self._reports
+        count = reports.count
+        await self._confirm()
+        if stop.moving and reports.expected:
+            if reports.frequent and not link_proves:
+                # Meanwhile a stop that was lost is not left at that.
+                if not await reports.after(count, REPEAT_AFTER_S):
+                    await self._repeat(stop)
+                await reports.after(count, reports.overdue_at - now())
+            if now() >= reports.overdue_at:
+                stop.fail(NoAnswerError())
+        stop.delivered()
+
+    async def hearing(self, stop: PendingStop, *, link_proves: bool) -> None:
+        """Repeat a stop that has been delivered, until the car has heard it."""
+        reports, deaf_s = self._reports, self._firmware.deaf_s
+        count = reports.count
+        await reports.after(count, REPEAT_AFTER_S)
+        await self._repeat(stop)
+        if stop.moving is False:
+            return
+        if not link_proves:
+            # The first report may have been held up, and the stop behind it too. Only
+            # an Arduino is deaf for so long that its repeats can then be lost as well.
+            for _ in range(2 if deaf_s >= 1 else 1):
+                await self._on_next_report(stop)
+        elif await reports.after(count, deaf_s + LAG_S):
+            if reports.piles_frames:
+                await self._repeat(stop, 2)
+        elif deaf_s >= 1:
+            # A report can go astray, and on an Arduino the first of a pile wins.
+            await self._repeat(stop)
+            await asyncio.sleep(deaf_s)
+        elif self._may_hang:
+            await self._on_next_report(stop)
+
+    @property
+    def _may_hang(self) -> bool:
+        """Whether it may be waiting for an echo, as only its next report rules out."""
+        reports = self._reports
+        due = reports.expected and not reports.surely_listening
+        return due and self._firmware.hangs_at_reports
+
+    async def _on_next_report(self, stop: PendingStop) -> None:
+        reports, since = self._reports, now()
+        count = reports.count
+        while not await reports.after(count, _BLIND_REPEAT_S):
+            if now() - since > self._firmware.deaf_s + 1.5:
+                stop.lose_sight()
+            await self._repeat(stop)
+        await self._repeat(stop, 2)
+
+    async def _repeat(self, stop: PendingStop, times: int = 1) -> None:
+        for _ in range(times):
+            await stop.repeat()
+        await self._confirm()
