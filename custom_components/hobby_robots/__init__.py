@@ -1,18 +1,21 @@
 """Hobby robots as ordinary members of the house."""
 
-from homeassistant.const import Platform
+from homeassistant.const import CONF_MODEL, Platform
 from homeassistant.core import HomeAssistant
+from homeassistant.exceptions import ConfigEntryError
 from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers.importlib import async_import_module
 from homeassistant.helpers.typing import ConfigType
 
-from .blueprints import async_setup_blueprints
-from .card import async_setup_card
 from .const import DOMAIN
 from .coordinator import RobotConfigEntry, RobotCoordinator
-from .memory import Memory
-from .routines.storage import async_remove_routines, async_setup_routines
+from .discovery import async_rediscover
+from .memory import Memory, memory_file
+from .optional import OPTIONAL_PARTS, optional
+from .reach import can_make_link
+from .repair_issues import RobotIssues
+from .routines.storage import async_setup_routines, routines_file
 from .services import async_setup_services
-from .voice import async_setup_voice
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 
@@ -31,18 +34,24 @@ PLATFORMS = (
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Set up what does not belong to one robot."""
     async_setup_services(hass)
-    await async_setup_card(hass)
-    async_setup_voice(hass)
-    async_setup_blueprints(hass)
+    for part in OPTIONAL_PARTS:
+        with optional(hass, part):
+            # A new Home Assistant can break a part's very imports.
+            module = await async_import_module(hass, f"{__name__}.{part}")
+            await module.async_setup(hass)
     return True
 
 
 async def async_setup_entry(hass: HomeAssistant, entry: RobotConfigEntry) -> bool:
     """Set up a robot. It need not be switched on."""
-    memory = Memory(hass, entry)
+    if not can_make_link(entry.data):
+        raise ConfigEntryError(translation_domain=DOMAIN, translation_key="bad_entry")
+    memory = Memory(
+        memory_file(hass, entry.entry_id), entry.data[CONF_MODEL], entry.unique_id
+    )
     await memory.async_load()
     entry.runtime_data = RobotCoordinator(hass, entry, memory)
-    await async_setup_routines(hass, entry, entry.runtime_data.robot)
+    await async_setup_routines(hass, entry)
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
     await entry.runtime_data.async_start()
     return True
@@ -55,6 +64,8 @@ async def async_unload_entry(hass: HomeAssistant, entry: RobotConfigEntry) -> bo
 
 
 async def async_remove_entry(hass: HomeAssistant, entry: RobotConfigEntry) -> None:
-    """Forget a robot."""
-    await Memory(hass, entry).async_remove()
-    await async_remove_routines(hass, entry)
+    """Forget a robot, and let it be discovered again."""
+    RobotIssues(hass, entry.entry_id).async_clear_all()
+    async_rediscover(hass, entry.data)
+    await memory_file(hass, entry.entry_id).async_remove()
+    await routines_file(hass, entry.entry_id).async_remove()

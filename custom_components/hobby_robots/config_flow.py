@@ -4,17 +4,15 @@ import asyncio
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 import logging
-import os
 import re
 from typing import Any, override
 
 import voluptuous as vol
-from yarl import URL
 
 from homeassistant.components import bluetooth, usb
 from homeassistant.config_entries import (
+    SOURCE_IGNORE,
     SOURCE_RECONFIGURE,
-    ConfigEntry,
     ConfigEntryState,
     ConfigFlow,
     ConfigFlowResult,
@@ -25,17 +23,19 @@ from homeassistant.data_entry_flow import AbortFlow
 from homeassistant.helpers import selector
 from homeassistant.helpers.device_registry import format_mac
 
-from . import discovery
+from . import discovery, ports
 from .const import CONF_BAUDRATE, CONF_CONNECTION, DOMAIN
-from .coordinator import RobotCoordinator
+from .coordinator import RobotConfigEntry
 from .markdown import as_literal
 from .options_flow import RobotOptionsFlow
-from .reach import async_make_link
+from .port_guard import PortGuard
+from .reach import async_make_link, can_make_link
 from .robotkit.errors import LinkError, NoAnswerError, RobotError
 from .robotkit.links import LinkKind
 from .robotkit.model import Model
 from .robotkit.probe import probe
 from .robotkit.robots import MODELS
+from .robotkit.settings import Settings
 from .targets import async_all_robots
 
 _LOGGER = logging.getLogger(__name__)
@@ -43,7 +43,6 @@ _LOGGER = logging.getLogger(__name__)
 # A robot that has just been let go of takes a moment to advertise and free its slot.
 _RADIO_RETRIES = 6
 _RADIO_RETRY_S = 0.5
-_SECRETS_IN_URLS = ("key", "noise_psk", "password")
 _BAUDRATE = selector.NumberSelector(
     selector.NumberSelectorConfig(
         min=300, max=4_000_000, mode=selector.NumberSelectorMode.BOX
@@ -62,26 +61,19 @@ def _model_field(models: Iterable[Model]) -> dict[Any, Any]:
     return {field: selector.SelectSelector(choice)}
 
 
-def _real_path(device: str) -> str:
-    return os.path.realpath(device) if device.startswith("/") else device
-
-
 def _unique_id(data: Mapping[str, Any]) -> str:
-    where: str = data.get(CONF_ADDRESS) or data[CONF_DEVICE]
-    if "?" in where:
-        with suppress(ValueError):
-            return str(URL(where).without_query_params(*_SECRETS_IN_URLS))
-    return where
+    return ports.port_id(str(data.get(CONF_ADDRESS) or data.get(CONF_DEVICE)))
 
 
-def _options_kept(entry: ConfigEntry, model: Model) -> dict[str, Any]:
+def _options_kept(entry: RobotConfigEntry, model: Model) -> dict[str, Any]:
     """Return the options, less those that are true only of the model that it was."""
-    options, before = dict(entry.options), MODELS[entry.data[CONF_MODEL]]
-    if before.manufacturer != model.manufacturer:
+    options, before = dict(entry.options), MODELS.get(str(entry.data.get(CONF_MODEL)))
+    if before is None or before.manufacturer != model.manufacturer:
         options.pop("animations", None)
     if before is not model:
         options.pop("channels", None)
-        if servos := options.pop("servos", None):
+        if options.pop("servos", None):
+            servos = Settings.from_options(entry.options).servos
             named = {servo: row for servo, row in servos.items() if "name" in row}
             options["servos"] = {s: {"name": row["name"]} for s, row in named.items()}
     return options
@@ -98,8 +90,14 @@ class RobotConfigFlow(ConfigFlow, domain=DOMAIN):
     @staticmethod
     @callback
     @override
-    def async_get_options_flow(config_entry: ConfigEntry) -> RobotOptionsFlow:
+    def async_get_options_flow(config_entry: RobotConfigEntry) -> RobotOptionsFlow:
         return RobotOptionsFlow()
+
+    @classmethod
+    @callback
+    @override
+    def async_supports_options_flow(cls, config_entry: RobotConfigEntry) -> bool:
+        return can_make_link(config_entry.data)
 
     @override
     async def async_step_bluetooth(
@@ -193,22 +191,25 @@ class RobotConfigFlow(ConfigFlow, domain=DOMAIN):
     ) -> ConfigFlowResult:
         """Ask whether to add a robot that may rightly be silent."""
         if user_input is not None:
-            return self._async_finish()
+            return await self._async_finish()
         return self.async_show_form(
             step_id="confirm",
             description_placeholders={"model": MODELS[self._data[CONF_MODEL]].name},
         )
 
     @property
-    def _entry(self) -> ConfigEntry | None:
+    def _entry(self) -> RobotConfigEntry | None:
         """The entry that is being reconfigured."""
         return (
             self._get_reconfigure_entry() if self.source == SOURCE_RECONFIGURE else None
         )
 
-    def _others(self) -> list[ConfigEntry]:
+    def _others(self) -> list[RobotConfigEntry]:
         entries = self._async_current_entries(include_ignore=False)
         return [entry for entry in entries if entry is not self._entry]
+
+    def _guard(self, entry: RobotConfigEntry) -> PortGuard:
+        return PortGuard(self.hass, entry.entry_id, entry.data, entry.title)
 
     def _picker(self, field: str, present: Mapping[str, str]) -> dict[Any, Any]:
         taken = {entry.unique_id for entry in self._others()}
@@ -252,12 +253,15 @@ class RobotConfigFlow(ConfigFlow, domain=DOMAIN):
                 placeholders |= error.values
             else:
                 return (
-                    self._async_finish()
+                    await self._async_finish()
                     if answered
                     else await self.async_step_confirm()
                 )
-        elif self._entry is not None and self._entry.data[CONF_CONNECTION] == kind:
+        elif self._entry is not None and self._entry.data.get(CONF_CONNECTION) == kind:
             user_input = dict(self._entry.data)
+            if await self._guard(self._entry).async_is_ambiguous():
+                # Left in the form, it would be taken for this robot's port.
+                user_input.pop(CONF_DEVICE)
         return self.async_show_form(
             step_id=step_id,
             data_schema=self.add_suggested_values_to_schema(
@@ -278,8 +282,9 @@ class RobotConfigFlow(ConfigFlow, domain=DOMAIN):
                 raise LinkError("bad_address")
             return data | {CONF_ADDRESS: address}
         device = entered[CONF_DEVICE].strip()
+        present = await usb.async_scan_serial_ports(self.hass)
         data[CONF_DEVICE] = await self.hass.async_add_executor_job(
-            usb.get_serial_by_id, device
+            ports.lasting_name, device, present
         )
         if CONF_BAUDRATE in entered:
             data[CONF_BAUDRATE] = int(entered[CONF_BAUDRATE])
@@ -288,11 +293,15 @@ class RobotConfigFlow(ConfigFlow, domain=DOMAIN):
     async def _async_refuse_twin(self) -> None:
         """Abort if another entry has this robot, under any name of its port."""
         unique_id = _unique_id(self._data)
-        names = [unique_id, *(_unique_id(entry.data) for entry in self._others())]
+        names = [unique_id] + [
+            _unique_id(entry.data)
+            for entry in self._others()
+            if not await self._guard(entry).async_is_ambiguous()
+        ]
         ours, *theirs = await self.hass.async_add_executor_job(
-            lambda: [*map(_real_path, names)]
+            lambda: [*map(ports.real_path, names)]
         )
-        if ours in theirs:
+        if ours in theirs or unique_id in (entry.unique_id for entry in self._others()):
             raise AbortFlow("already_configured")
         await self.async_set_unique_id(unique_id, raise_on_progress=False)
 
@@ -301,7 +310,7 @@ class RobotConfigFlow(ConfigFlow, domain=DOMAIN):
         entry = self._entry
         if entry is None or entry.state is not ConfigEntryState.LOADED:
             return await self._async_probe()
-        coordinator: RobotCoordinator = entry.runtime_data
+        coordinator = entry.runtime_data
         await coordinator.connection.close()
         try:
             return await self._async_probe()
@@ -335,15 +344,29 @@ class RobotConfigFlow(ConfigFlow, domain=DOMAIN):
         await asyncio.sleep(_RADIO_RETRY_S)
         return await self._async_probe_once(retries - 1)
 
-    @callback
-    def _async_finish(self) -> ConfigFlowResult:
-        if self._entry is not None:
-            return self.async_update_reload_and_abort(
-                self._entry,
-                unique_id=self.unique_id,
-                data=self._data,
-                options=_options_kept(self._entry, MODELS[self._data[CONF_MODEL]]),
-            )
-        return self.async_create_entry(
-            title=MODELS[self._data[CONF_MODEL]].name, data=self._data
+    async def _async_finish(self) -> ConfigFlowResult:
+        model = MODELS[self._data[CONF_MODEL]]
+        if (entry := self._entry) is None:
+            return self.async_create_entry(title=model.name, data=self._data)
+        await self._async_take_unique_id()
+        self._guard(entry).async_trust()
+        before = entry.data
+        result = self.async_update_reload_and_abort(
+            entry,
+            unique_id=self.unique_id,
+            data=self._data,
+            options=_options_kept(entry, model),
         )
+        discovery.async_rediscover(self.hass, before)
+        return result
+
+    async def _async_take_unique_id(self) -> None:
+        """End other claims to the robot, as Home Assistant does for a new entry."""
+        entries = self.hass.config_entries
+        for entry in self._async_current_entries(include_ignore=True):
+            if entry.source == SOURCE_IGNORE and entry.unique_id == self.unique_id:
+                await entries.async_remove(entry.entry_id)
+        for flow in self._async_in_progress(
+            match_context={"unique_id": self.unique_id}
+        ):
+            entries.flow.async_abort(flow["flow_id"])

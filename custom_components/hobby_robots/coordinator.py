@@ -1,15 +1,15 @@
 """Joins one robot to Home Assistant."""
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 import logging
 import math
 from typing import Any, override
 
-from homeassistant.components import bluetooth
+from homeassistant.components import bluetooth, usb
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.const import CONF_ADDRESS, CONF_MODEL
+from homeassistant.const import CONF_ADDRESS, CONF_DEVICE, CONF_MODEL
 from homeassistant.core import Context, Event, HassJob, HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.event import async_track_device_registry_updated_event
@@ -20,15 +20,18 @@ from .callers import Callers
 from .const import CONF_CONNECTION, DOMAIN
 from .errors import translated, translating
 from .memory import Memory
+from .port_guard import PortGuard
 from .reach import async_drop_stale_link, async_make_link
-from .repair_issues import async_clear_issues, async_raise_issue
+from .repair_issues import LINK_ISSUES, RobotIssues
 from .robotkit.capabilities import Deed, Response
 from .robotkit.connection import Connection, Status
 from .robotkit.errors import BadInputError, RobotError
-from .robotkit.links import LinkKind
+from .robotkit.links import Link, LinkKind
+from .robotkit.model import Model
 from .robotkit.motion import Movement
+from .robotkit.robot import Robot
 from .robotkit.robots import MODELS
-from .robotkit.settings import Settings
+from .robotkit.settings import Settings, damaged_options
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -46,6 +49,15 @@ _LOGGED_OUTAGES = 5
 _OUTAGES_WITHIN_S = 600.0
 
 
+def _build_robot(model: Model, settings: Settings, memory: Memory) -> Robot:
+    try:
+        return model.build(model, settings, memory.facts)
+    except Exception as error:  # noqa: BLE001 - a fact of the right shape can be wrong
+        _LOGGER.warning("A %s cannot use its memory: %r", model.name, error)
+        memory.set_facts_aside()
+        return model.build(model, settings, memory.facts)
+
+
 class RobotCoordinator(DataUpdateCoordinator[None]):
     """Tells its listeners when the robot comes and goes.
 
@@ -61,16 +73,14 @@ class RobotCoordinator(DataUpdateCoordinator[None]):
         """Build the robot and register its device."""
         super().__init__(hass, _LOGGER, config_entry=entry, name=entry.title)
         model = MODELS[entry.data[CONF_MODEL]]
-        self.robot = model.build(
-            model, Settings.from_options(entry.options), memory.facts
-        )
+        self.robot = _build_robot(model, Settings.from_options(entry.options), memory)
         self.robot.in_doubt = not memory.left_at_rest
         self.robot.local_time = dt_util.now
         self._kind = LinkKind(entry.data[CONF_CONNECTION])
         self.connection = Connection(
             self.robot,
             self._kind,
-            partial(async_make_link, hass, entry.data),
+            partial(self._async_make_link, entry.data),
             self._async_connection_changed,
         )
         if self._kind is LinkKind.BLE:
@@ -84,6 +94,8 @@ class RobotCoordinator(DataUpdateCoordinator[None]):
         self._gone_level: int | None = None
         self.device_info = dr.DeviceInfo(identifiers={(DOMAIN, entry.entry_id)})
         self.device_id = self._async_register_device()
+        self.issues = RobotIssues(hass, entry.entry_id)
+        self._port_guard = PortGuard(hass, entry.entry_id, entry.data, self.robot_name)
 
     @property
     def available(self) -> bool:
@@ -121,7 +133,7 @@ class RobotCoordinator(DataUpdateCoordinator[None]):
         on_unload = entry.async_on_unload
         # Shutdown jobs run while Bluetooth and its proxies are still there.
         on_unload(hass.async_add_shutdown_job(HassJob(self.async_close)))
-        on_unload(partial(async_clear_issues, hass, entry))
+        on_unload(partial(self.issues.async_clear, *LINK_ISSUES))
         on_unload(robot.changes.listen("memory", self._memory.async_save_soon))
         on_unload(robot.state.listen("answers_as", self._async_update_issues))
         on_unload(
@@ -138,6 +150,9 @@ class RobotCoordinator(DataUpdateCoordinator[None]):
                     hass, lambda _: self.connection.advertised(), address
                 )
             )
+        elif self._kind is LinkKind.SERIAL:
+            on_unload(usb.async_register_port_event_callback(hass, self._async_plugged))
+        self._async_report_damage()
         await self.async_follow_switch()
 
     async def async_close(self) -> None:
@@ -203,6 +218,10 @@ class RobotCoordinator(DataUpdateCoordinator[None]):
             _LOGGER.debug("%s could not be polled: %s", self.robot_name, error)
 
     @callback
+    def _async_make_link(self, data: Mapping[str, Any]) -> Link:
+        return async_make_link(self.hass, data, self._port_guard.async_check)
+
+    @callback
     def _async_register_device(self) -> str:
         entry, model = self.config_entry, self.robot.model
         registry = dr.async_get(self.hass)
@@ -227,6 +246,22 @@ class RobotCoordinator(DataUpdateCoordinator[None]):
     ) -> None:
         if event.data["action"] == "update" and "disabled_by" in event.data["changes"]:
             await self.async_follow_switch()
+
+    @callback
+    def _async_plugged(self, *_: object) -> None:
+        # A second adapter may be the only one left by the time the port is next opened.
+        self.config_entry.async_create_background_task(
+            self.hass, self._port_guard.async_is_ambiguous(), "check the port's name"
+        )
+
+    @callback
+    def _async_report_damage(self) -> None:
+        file, robot = self._memory.file, self.robot_name
+        about = {"robot": robot, "path": file.path}
+        self.issues.async_set("memory_unreadable", file.unreadable, **about)
+        self.issues.async_set("memory_damaged", file.holds_damage, **about)
+        names = ", ".join(damaged_options(self.config_entry.options))
+        self.issues.async_set("options_damaged", bool(names), robot=robot, names=names)
 
     @callback
     def _async_update_device(self) -> None:
@@ -294,13 +329,11 @@ class RobotCoordinator(DataUpdateCoordinator[None]):
             self._answers_as = found
         if self._answers_as and fault is None:
             fault = RobotError("wrong_model", found=self._answers_as)
-        if fault is not None:
-            async_raise_issue(
-                self.hass,
-                self.config_entry,
-                fault,
-                robot=self.robot_name,
-                model=self.robot.model.name,
-            )
-        elif self.connection.status is Status.CONNECTED:
-            async_clear_issues(self.hass, self.config_entry)
+        if fault is None:
+            if self.connection.status is Status.CONNECTED:
+                self.issues.async_clear(*LINK_ISSUES)
+        elif fault.key in LINK_ISSUES:
+            # What follows "?" in a port's URL may be a key.
+            port = self.config_entry.data.get(CONF_DEVICE, "").partition("?")[0]
+            about = {"robot": self.robot_name, "model": self.robot.model.name}
+            self.issues.async_set(fault.key, True, **about | fault.values, port=port)

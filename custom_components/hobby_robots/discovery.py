@@ -7,9 +7,12 @@ from typing import Any
 from bluetooth_adapters import get_dbus_managed_objects
 
 from homeassistant.components import bluetooth
+from homeassistant.components.bluetooth.const import DOMAIN as BLUETOOTH_DOMAIN
+from homeassistant.const import CONF_ADDRESS
 from homeassistant.core import HomeAssistant, callback
 
-from .robotkit.links import hid
+from .const import CONF_CONNECTION
+from .robotkit.links import LinkKind, hid
 from .robotkit.model import Advertisement, Model
 from .robotkit.robots import MODELS
 
@@ -34,6 +37,18 @@ def async_ble_devices(hass: HomeAssistant) -> dict[str, str]:
         key=lambda seen: (not models_advertised(seen), -seen.rssi),
     )
     return {seen.address: seen.name.strip() for seen in present}
+
+
+@callback
+def async_rediscover(hass: HomeAssistant, data: Mapping[str, Any]) -> None:
+    """Let the robot that an entry had be offered again."""
+    if (
+        data.get(CONF_CONNECTION) == LinkKind.BLE
+        and isinstance(address := data.get(CONF_ADDRESS), str)
+        # A disabled entry can be deleted without it.
+        and BLUETOOTH_DOMAIN in hass.config.components
+    ):
+        bluetooth.async_rediscover_address(hass, address)
 
 
 async def async_classic_devices() -> dict[str, str]:

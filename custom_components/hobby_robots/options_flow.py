@@ -9,9 +9,10 @@ import voluptuous as vol
 
 from homeassistant.config_entries import ConfigFlowResult, OptionsFlowWithReload
 from homeassistant.const import CONF_MODEL, DEGREE, UnitOfTime
-from homeassistant.exceptions import ServiceValidationError
+from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import selector
 
+from .coordinator import RobotConfigEntry
 from .markdown import as_literal
 from .robotkit.driving import Direction
 from .robotkit.errors import BadInputError
@@ -109,10 +110,9 @@ class RobotOptionsFlow(OptionsFlowWithReload):
     @property
     def _robot(self) -> Robot:
         """The robot, or one like it if its entry is not loaded."""
-        entry = self.config_entry
-        if coordinator := getattr(entry, "runtime_data", None):
-            robot: Robot = coordinator.robot
-            return robot
+        entry: RobotConfigEntry = self.config_entry
+        if hasattr(entry, "runtime_data"):
+            return entry.runtime_data.robot
         model = MODELS[entry.data[CONF_MODEL]]
         return model.build(model, Settings.from_options(entry.options), {})
 
@@ -257,7 +257,7 @@ class RobotOptionsFlow(OptionsFlowWithReload):
         if user_input is not None:
             try:
                 await async_import_upload(self.hass, self.config_entry, user_input)
-            except ServiceValidationError as error:
+            except HomeAssistantError as error:
                 errors["base"] = "import_failed"
                 placeholders["reason"] = as_literal(str(error))
             else:

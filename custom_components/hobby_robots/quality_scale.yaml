@@ -36,10 +36,12 @@ rules:
       The flow opens the link and probes. Where a model may rightly be silent, the owner
       is asked to confirm.
   test-before-setup:
-    status: exempt
+    status: done
     comment: >-
-      Toys are off most of the day. The entry loads at once with unavailable entities,
-      and connects when the robot appears; set-up retries would take minutes to notice.
+      Set-up raises ConfigEntryError for an entry that can never work: an unknown model,
+      or a link that the model lacks. It does not wait for the robot, as toys are off
+      most of the day and retries would take minutes to notice one. The entities are
+      unavailable meanwhile, and a fault that needs the owner becomes a repair.
   unique-config-entry: done
 
   # Silver
@@ -47,9 +49,13 @@ rules:
   config-entry-unloading: done
   docs-configuration-parameters: done
   docs-installation-parameters: done
-  entity-unavailable: done
+  entity-unavailable:
+    status: done
+    comment: Connected and the Connection switch are about the link, and stay available.
   integration-owner: done
-  log-when-unavailable: done
+  log-when-unavailable:
+    status: done
+    comment: After five outages in ten minutes, further ones are for the debug log.
   parallel-updates:
     status: done
     comment: It is 0 on every platform, since each robot's outbox orders its commands.
@@ -96,4 +102,6 @@ rules:
   inject-websession:
     status: exempt
     comment: Nothing is fetched over HTTP.
-  strict-typing: done
+  strict-typing:
+    status: done
+    comment: Strict mypy runs in CI, and every entry is a RobotConfigEntry.

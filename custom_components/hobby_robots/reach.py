@@ -1,8 +1,8 @@
 """Turns an entry's data into a link, by way of Home Assistant's Bluetooth."""
 
-from collections.abc import Mapping
+from collections.abc import Awaitable, Callable, Mapping
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, override
 
 from bleak.backends.device import BLEDevice
 import bleak_retry_connector
@@ -15,7 +15,7 @@ from homeassistant.util.hass_dict import HassKey
 from .const import CONF_BAUDRATE, CONF_CONNECTION, DOMAIN
 from .robotkit.connection import Status
 from .robotkit.errors import LinkError
-from .robotkit.links import Link, LinkKind
+from .robotkit.links import Link, LinkKind, LossHandler, Receiver
 from .robotkit.links.ble import BleLink
 from .robotkit.links.hid import HidLink
 from .robotkit.links.rfcomm import RfcommLink
@@ -31,17 +31,47 @@ _CLAIMS: HassKey[dict[str, tuple[float, set[str]]]] = HassKey(f"{DOMAIN}_slot_cl
 _CLAIM_S = 1.0
 
 
+class _CheckedSerialLink(SerialLink):
+    """A port that is opened only after a check."""
+
+    def __init__(
+        self, device: str, baudrate: int, check: Callable[[], Awaitable[None]] | None
+    ) -> None:
+        super().__init__(device, baudrate)
+        self._check_port = check
+
+    @override
+    async def open(self, receive: Receiver, lost: LossHandler) -> None:
+        if self._check_port is not None:
+            await self._check_port()
+        await super().open(receive, lost)
+
+
+def can_make_link(data: Mapping[str, Any]) -> bool:
+    """Tell whether an entry names a model that is known, and a way to reach it."""
+    model, kind = MODELS.get(str(data.get(CONF_MODEL))), data.get(CONF_CONNECTION)
+    if model is None or kind not in list(LinkKind):
+        return False
+    where = CONF_ADDRESS if kind in (LinkKind.BLE, LinkKind.RFCOMM) else CONF_DEVICE
+    return model.connects_by(LinkKind(data[CONF_CONNECTION])) and isinstance(
+        data.get(where), str
+    )
+
+
 @callback
-def async_make_link(hass: HomeAssistant, data: Mapping[str, Any]) -> Link:
+def async_make_link(
+    hass: HomeAssistant,
+    data: Mapping[str, Any],
+    check_port: Callable[[], Awaitable[None]] | None = None,
+) -> Link:
     """Return a link that is yet to be opened."""
     model = MODELS[data[CONF_MODEL]]
     match LinkKind(data[CONF_CONNECTION]):
         case LinkKind.BLE:
             return BleLink(partial(_async_find, hass, data[CONF_ADDRESS]), model.gatt)
         case LinkKind.SERIAL:
-            return SerialLink(
-                data[CONF_DEVICE], data.get(CONF_BAUDRATE) or model.baudrates[0]
-            )
+            baudrate = data.get(CONF_BAUDRATE) or model.baudrates[0]
+            return _CheckedSerialLink(data[CONF_DEVICE], baudrate, check_port)
         case LinkKind.RFCOMM:
             assert model.rfcomm_channel is not None
             return RfcommLink(data[CONF_ADDRESS], model.rfcomm_channel)

@@ -151,7 +151,8 @@ async def _async_perform(
     wait: bool,
 ) -> Response | None:
     if isinstance(deed, Offline):
-        return await deed()
+        with translating(robot.robot_name):
+            return await deed()
     if not isinstance(deed, Movement):
         return await robot.async_perform(deed, wait=wait)
     if line is None:

@@ -7,7 +7,9 @@ from urllib.parse import urljoin
 
 from custom_components.hobby_robots.card import serving
 from homeassistant.components.frontend import DATA_EXTRA_MODULE_URL
+from homeassistant.components.lovelace.const import LOVELACE_DATA
 from homeassistant.setup import async_setup_component
+from tests.setup.repairs import repairs
 
 ENTRY = "/hobby_robots/hobby-robots-card.js"
 FOLDER = "custom_components/hobby_robots/frontend"
@@ -51,3 +53,31 @@ def test_a_change_in_any_module_is_a_new_version(pytestconfig, tmp_path):
             module.write_text(module.read_text() + "\n")
             versions.add(serving.read_modules()[0])
     assert len(versions) == len(modules) > 1
+
+
+async def test_dashboards_have_one_resource_while_there_is_a_robot(house, hass):
+    assert await async_setup_component(hass, "frontend", {})
+    resources = hass.data[LOVELACE_DATA].resources
+    theirs, outdated = "/local/card.js", "data:text/javascript,/*hobby-robots-card*/0"
+    for url in (theirs, outdated):
+        await resources.async_create_item({"res_type": "module", "url": url})
+
+    def urls():
+        return [item["url"] for item in resources.async_items()]
+
+    for _ in range(2):
+        bots = [await house.add("miposaur", powered=False) for _ in range(2)]
+        for bot in bots:
+            first, ours = urls()
+            assert (first, ENTRY in ours) == (theirs, True)
+            await hass.config_entries.async_remove(bot.entry.entry_id)
+            await house.clock.settle()
+        assert urls() == [theirs]
+
+
+async def test_resources_in_yaml_are_left_alone(house, hass):
+    config = {"lovelace": {"resource_mode": "yaml", "resources": []}}
+    assert await async_setup_component(hass, "frontend", config)
+    await house.add("miposaur", powered=False)
+    assert hass.data[LOVELACE_DATA].resources.async_items() == []
+    assert await repairs(hass) == {}

@@ -225,3 +225,23 @@ async def test_an_open_page_outlasts_a_restart(private_house, open_page):
     switch = {"entity_id": await wobbly.entity_id("connection")}
     await house.client.call("switch.turn_off", switch)
     await expect(card.get_by_text("Left to its phone app")).to_be_visible()
+
+
+async def test_a_page_that_is_opened_before_the_integration(private_house, open_page):
+    house = await private_house()
+    wobbly = await house.add_robot("Wobbly", "v2p2", "serial")
+
+    async def disable(by):
+        await house.client.command(
+            "config_entries/disable", entry_id=wobbly.entry_id, disabled_by=by
+        )
+
+    # With its one entry disabled, the integration is not loaded at the start.
+    await disable("user")
+    await house.home_assistant.stop()
+    await house.home_assistant.start()
+    page = await open_page(house)
+    card = await show(house, page, wobbly)
+    await expect(page.get_by_text("Configuration error")).to_be_visible()
+    await disable(None)
+    await pad_of(card)

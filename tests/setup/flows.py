@@ -26,3 +26,8 @@ def suggested(step):
         for key in step["data_schema"].schema
         if key.description
     }
+
+
+def offered(hass):
+    flows = hass.config_entries.flow.async_progress_by_handler(DOMAIN)
+    return [flow["context"]["unique_id"] for flow in flows]

@@ -13,7 +13,7 @@ from homeassistant.helpers import device_registry as dr, entity_registry as er
 from simulator.robots import MODELS
 from tests.harness.bot import DOMAIN
 
-from .flows import by_hand, choices, submit, suggested
+from .flows import by_hand, choices, offered, submit, suggested
 
 CREATED = FlowResultType.CREATE_ENTRY
 
@@ -342,3 +342,60 @@ async def test_another_model_drops_the_options_that_were_the_old_ones(
     await submit(hass, form, model="xarm", address=other.address)
     await asyncio.sleep(5)
     assert bot.entry.options == kept
+
+
+async def test_reconfiguring_to_an_address_that_was_ignored(hass, house):
+    bot, other = await house.add("miposaur"), await house.place("miposaur")
+    await asyncio.sleep(3)
+    await hass.config_entries.flow.async_init(
+        DOMAIN,
+        context={"source": "ignore"},
+        data={"unique_id": other.address, "title": "Rex"},
+    )
+    before = bot.address
+    form = await reconfigure(hass, bot, "ble")
+    await submit(hass, form, model="miposaur", address=other.address)
+    await asyncio.sleep(5)
+    assert hass.config_entries.async_entries(DOMAIN) == [bot.entry]
+    assert bot.entry.unique_id == other.address
+    assert offered(hass) == [before]
+
+
+async def test_reconfiguring_to_an_address_that_is_on_offer(hass, house):
+    bot = await house.add("learm", connection="serial")
+    other = await house.place("learm")
+    await asyncio.sleep(3)
+    assert offered(hass) == [other.address]
+    form = await reconfigure(hass, bot, "ble")
+    await submit(hass, form, model="learm", address=other.address)
+    await asyncio.sleep(5)
+    assert offered(hass) == []
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        ("socket://{}", "tcp://{}"),
+        ("tcp://{}", "socket://{}"),
+        ("socket://{}", "SOCKET://{}/"),
+        ("tcp://{}?connect_timeout=5", "rfc2217://{}"),
+    ],
+)
+async def test_one_bridge_in_two_spellings(hass, house, first, second):
+    bot = await house.place("learm", connection="serial")
+    where = bot.device.removeprefix("socket://")
+    results = [
+        await submit(
+            hass, await by_hand(hass, "serial"), model="learm", device=url.format(where)
+        )
+        for url in (first, second)
+    ]
+    assert results[0]["data"]["device"] == first.format(where)
+    assert results[1]["reason"] == "already_configured"
+
+
+async def test_a_robot_that_was_added_by_hand_is_offered_once_deleted(hass, house):
+    bot = await house.add("miposaur")
+    await hass.config_entries.async_remove(bot.entry.entry_id)
+    await asyncio.sleep(5)
+    assert offered(hass) == [bot.address]

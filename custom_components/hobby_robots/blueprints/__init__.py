@@ -7,7 +7,7 @@ from pathlib import Path
 
 from homeassistant.components.automation.const import DOMAIN as AUTOMATION_DOMAIN
 from homeassistant.components.automation.helpers import async_get_blueprints
-from homeassistant.core import HomeAssistant, callback
+from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.start import async_at_started
 from homeassistant.helpers.storage import Store
@@ -15,17 +15,21 @@ from homeassistant.setup import async_when_setup
 from homeassistant.util.file import write_utf8_file
 
 from ..const import DOMAIN
+from ..optional import optional
 
 _LOGGER = logging.getLogger(__name__)
 
 
-@callback
-def async_setup_blueprints(hass: HomeAssistant) -> None:
+async def async_setup(hass: HomeAssistant) -> None:
     """Install the blueprints, if and when the house has automations."""
+
+    async def install(hass: HomeAssistant) -> None:
+        with optional(hass, "blueprints"):
+            await _async_install(hass)
 
     async def when_started(hass: HomeAssistant, _: str) -> None:
         # Not sooner: Home Assistant adds its own examples only if there is no folder.
-        async_at_started(hass, _async_install)
+        async_at_started(hass, install)
 
     async_when_setup(hass, AUTOMATION_DOMAIN, when_started)
 

@@ -16,6 +16,7 @@ from homeassistant.helpers.http import HomeAssistantView
 from homeassistant.setup import async_when_setup
 
 from ..const import DOMAIN
+from ..optional import optional
 
 _FOLDER = Path(__file__).parent.parent / "frontend"
 _ENTRY = "hobby-robots-card.js"
@@ -61,6 +62,7 @@ async def async_serve_card(hass: HomeAssistant) -> None:
     )
 
     async def register(hass: HomeAssistant, _: str) -> None:
-        frontend.add_extra_js_url(hass, f"{EntryView.url}?v={digest}")
+        with optional(hass, "card"):
+            frontend.add_extra_js_url(hass, f"{EntryView.url}?v={digest}")
 
     async_when_setup(hass, frontend.DOMAIN, register)

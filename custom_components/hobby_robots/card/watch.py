@@ -6,7 +6,6 @@ from collections.abc import Callable
 from homeassistant.auth.models import User
 from homeassistant.config_entries import (
     SIGNAL_CONFIG_ENTRY_CHANGED,
-    ConfigEntry,
     ConfigEntryChange,
 )
 from homeassistant.core import CALLBACK_TYPE, Context, HomeAssistant, callback
@@ -15,6 +14,7 @@ from homeassistant.helpers import device_registry as dr, entity_registry as er
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
 from ..const import DOMAIN
+from ..coordinator import RobotConfigEntry
 from ..targets import async_check_control, async_robot_of_device
 from .description import Json, async_describe
 
@@ -80,7 +80,9 @@ class Watch:
         self._stale.set()
 
     @callback
-    def _async_entry_changed(self, _: ConfigEntryChange, entry: ConfigEntry) -> None:
+    def _async_entry_changed(
+        self, _: ConfigEntryChange, entry: RobotConfigEntry
+    ) -> None:
         if entry.domain == DOMAIN:
             self._stale.set()
 

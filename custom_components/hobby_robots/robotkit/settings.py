@@ -1,11 +1,66 @@
 """What the owner has told us about a robot. The field names are the stored options."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from typing import Any
+
+from .shapes import Check, is_flag, is_id, is_text, list_of, number, one_of, whole
 
 # Empty and full, in volts, for lithium cells at 3.2 V and 4.2 V.
 BATTERY_PACKS = {"lithium_2s": (6.4, 8.4), "lithium_3s": (9.6, 12.6)}
+
+_SERVO: dict[str, Check] = {
+    "name": is_text,
+    "span": number(1, 3600),
+    "low": whole(),
+    "high": whole(),
+}
+
+
+def _is_servo(row: object) -> bool:
+    return isinstance(row, Mapping) and all(
+        check(row[key]) for key, check in _SERVO.items() if key in row
+    )
+
+
+_VALUES: dict[str, Check] = {
+    "connection_mode": one_of("always", "on_demand"),
+    "idle_time": number(0.01),
+    "motion_limit": number(0.001, 120),
+    "channels": lambda value: value is None or list_of(whole(0))(value),
+    "battery_pack": one_of("none", *BATTERY_PACKS),
+    "arm_fitted": is_flag,
+}
+# The checks of a map's keys and of its values. A bad row costs only itself.
+_MAPS: dict[str, tuple[Check, Check]] = {
+    "animations": (is_id, is_text),
+    "servos": (is_id, _is_servo),
+    "walk_actions": (is_text, is_text),
+}
+
+
+def _usable(options: Mapping[str, Any]) -> dict[str, Any]:
+    usable = {
+        name: options[name]
+        for name, check in _VALUES.items()
+        if name in options and check(options[name])
+    }
+    for name, (is_key, is_row) in _MAPS.items():
+        if isinstance(rows := options.get(name), Mapping):
+            usable[name] = {
+                k: row for k, row in rows.items() if is_key(k) and is_row(row)
+            }
+    return usable
+
+
+def damaged_options(options: Mapping[str, Any]) -> list[str]:
+    """Name the stored options that cannot be used, in whole or in part."""
+    usable = _usable(options)
+    return [
+        name
+        for name in (*_VALUES, *_MAPS)
+        if name in options and (name not in usable or usable[name] != options[name])
+    ]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,10 +87,8 @@ class Settings:
 
     @classmethod
     def from_options(cls, options: Mapping[str, Any]) -> Settings:
-        """Read stored options."""
-        return cls(
-            **{f.name: options[f.name] for f in fields(cls) if f.name in options}
-        )
+        """Read stored options, with the default in place of what is damaged."""
+        return cls(**_usable(options))
 
     @property
     def motion_limit_s(self) -> float:

@@ -1,74 +1,80 @@
 """Keeps each robot's routines in Home Assistant's storage, and so in its backups."""
 
-from typing import Any
+import asyncio
 
-from homeassistant.config_entries import ConfigEntry
-from homeassistant.core import HomeAssistant
-from homeassistant.helpers.storage import Store
+from homeassistant.core import CoreState, HomeAssistant
 
 from ..const import DOMAIN
-from ..robotkit.robot import Robot
+from ..coordinator import RobotConfigEntry
+from ..robotkit.errors import RobotError, show
 from ..robotkit.routines.repertoire import Routines
-from ..robotkit.routines.routine import Frame, Routine, Units
+from ..robotkit.routines.routine import Routine
+from ..stored_file import StoredFile
+from .packing import name_of, pack, unpack
 
-_VERSION = 1
+
+def routines_file(hass: HomeAssistant, entry_id: str) -> StoredFile:
+    """Return the file of a robot's routines."""
+    return StoredFile(hass, f"{DOMAIN}.{entry_id}.routines")
 
 
-async def async_setup_routines(
-    hass: HomeAssistant, entry: ConfigEntry, robot: Robot
-) -> None:
+async def async_setup_routines(hass: HomeAssistant, entry: RobotConfigEntry) -> None:
     """Give a robot its routines, now or when it turns out to have joints.
 
     Call it before the platforms are set up, which then hear of new joints later.
     """
-    store = _store(hass, entry)
-
-    async def keep(routines: list[Routine]) -> None:
-        await store.async_save({"routines": [_packed(each) for each in routines]})
-
-    stored = await store.async_load() or {"routines": []}
-    routines = Routines(robot, map(_unpacked, stored["routines"]), keep)
+    coordinator, file = entry.runtime_data, routines_file(hass, entry.entry_id)
+    store = RoutineStore(hass, file)
+    routines = Routines(coordinator.robot, await store.async_load(), store.async_save)
     routines.offer()
-    entry.async_on_unload(robot.changes.listen("capabilities", routines.offer))
-
-
-async def async_remove_routines(hass: HomeAssistant, entry: ConfigEntry) -> None:
-    """Delete a robot's routines."""
-    await _store(hass, entry).async_remove()
-
-
-def _store(hass: HomeAssistant, entry: ConfigEntry) -> Store[dict[str, Any]]:
-    return Store(
-        hass,
-        _VERSION,
-        f"{DOMAIN}.{entry.entry_id}.routines",
-        atomic_writes=True,
-        serialize_in_event_loop=False,
+    entry.async_on_unload(store.async_close)
+    entry.async_on_unload(
+        coordinator.robot.changes.listen("capabilities", routines.offer)
+    )
+    about = {"robot": coordinator.robot_name, "path": file.path}
+    coordinator.issues.async_set("routines_unreadable", file.unreadable, **about)
+    coordinator.issues.async_set(
+        "routines_damaged",
+        bool(store.damaged) or file.holds_damage,
+        names=show([*map(name_of, store.damaged)] or "?"),
+        **about,
     )
 
 
-def _packed(routine: Routine) -> dict[str, Any]:
-    return {
-        "id": routine.id,
-        "name": routine.name,
-        "units": routine.units.value,
-        "frames": [
-            {"duration": frame.duration_s, "positions": frame.positions}
-            for frame in routine.frames
-        ],
-    }
+class RoutineStore:
+    """Reads what it can, and writes the rest back as it was."""
 
+    def __init__(self, hass: HomeAssistant, file: StoredFile) -> None:
+        """Take the file."""
+        self.damaged: list[object] = []
+        self._hass = hass
+        self._file = file
+        self._writing = asyncio.Lock()
+        self._closed = False
 
-def _unpacked(stored: dict[str, Any]) -> Routine:
-    return Routine(
-        id=stored["id"],
-        name=stored["name"],
-        units=Units(stored["units"]),
-        frames=tuple(
-            Frame(
-                frame["duration"],
-                {int(servo): at for servo, at in frame["positions"].items()},
-            )
-            for frame in stored["frames"]
-        ),
-    )
+    async def async_load(self) -> list[Routine]:
+        """Return the routines that can be used."""
+        if not (stored := await self._file.async_load()):
+            return []
+        if not isinstance(listed := stored.get("routines"), list):
+            self._file.set_aside(stored)
+            return []
+        routines, self.damaged = await self._hass.async_add_executor_job(unpack, listed)
+        return routines
+
+    async def async_save(self, routines: list[Routine]) -> None:
+        """Put routines on the disk, or fail."""
+        if self._file.unreadable:
+            raise RobotError("routines_unreadable")
+        async with self._writing:
+            packed = await self._hass.async_add_executor_job(pack, routines)
+            # While Home Assistant stops, a write is only noted for later.
+            if self._closed or self._hass.state is CoreState.stopping:
+                raise RobotError("routines_closed")
+            if not await self._file.async_save({"routines": packed + self.damaged}):
+                raise RobotError("routines_not_saved")
+
+    async def async_close(self) -> None:
+        """See the write in hand through, so that a reload reads it."""
+        async with self._writing:
+            self._closed = True

@@ -5,13 +5,18 @@ an intent (`intent`), which finds its robot (`roster`) and acts (`orders`).
 """
 
 from homeassistant.components import conversation
-from homeassistant.core import HomeAssistant, callback
+from homeassistant.core import HomeAssistant
 from homeassistant.setup import async_when_setup
 
+from ..optional import optional
 from .assist import async_teach_assist
 
 
-@callback
-def async_setup_voice(hass: HomeAssistant) -> None:
+async def async_setup(hass: HomeAssistant) -> None:
     """Teach Assist the sentences, if and when the house has Assist."""
-    async_when_setup(hass, conversation.DOMAIN, async_teach_assist)
+
+    async def teach(hass: HomeAssistant, _: str) -> None:
+        with optional(hass, "voice"):
+            async_teach_assist(hass)
+
+    async_when_setup(hass, conversation.DOMAIN, teach)

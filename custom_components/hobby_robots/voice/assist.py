@@ -20,6 +20,7 @@ from homeassistant.util.ulid import ulid_now
 
 from ..const import DOMAIN
 from ..errors import translated
+from ..optional import optional
 from ..robotkit.errors import RobotError
 from ..targets import async_all_robots
 from .grammar import Meaning, sentences_for
@@ -28,7 +29,8 @@ from .manner import read_manner
 from .orders import STOP
 
 
-async def async_teach_assist(hass: HomeAssistant, _: str) -> None:
+@callback
+def async_teach_assist(hass: HomeAssistant) -> None:
     """Keep Assist's sentences in step with the robots and their names."""
     ear = Ear(hass)
     async_dispatcher_connect(hass, SIGNAL_CONFIG_ENTRY_CHANGED, ear.async_follow_names)
@@ -54,8 +56,9 @@ class Ear:
         names = {robot.robot_name for robot in async_all_robots(self._hass)}
         if names != self._names:
             self._names = names
-            self._sentences = sentences_for(names) if names else {}
-            self._async_register()
+            with optional(self._hass, "voice"):
+                self._sentences = sentences_for(names) if names else {}
+                self._async_register()
 
     @callback
     def async_stay_last(self, changed: Mapping[IntentSource, object]) -> None:

@@ -1,5 +1,6 @@
 """One robot's routines, and the actions on them."""
 
+import asyncio
 from collections.abc import Awaitable, Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -8,6 +9,7 @@ import unicodedata
 from uuid import uuid4
 
 from ..capabilities import Job, Offline, Response, Risky
+from ..clock import uninterrupted
 from ..errors import BadInputError
 from ..joints import Joints
 from ..motion import Movement
@@ -40,10 +42,11 @@ class Routines:
         routines: Iterable[Routine],
         keep: Callable[[list[Routine]], Awaitable[None]],
     ) -> None:
-        """Take what was kept, and the way to keep it after a change."""
+        """Take what was kept, and the way to keep a change, which may raise."""
         self.by_id = {routine.id: routine for routine in routines}
         self._robot = robot
         self._keep = keep
+        self._changing = asyncio.Lock()
 
     def offer(self) -> None:
         """Declare the actions, if the robot has joints by now."""
@@ -120,12 +123,17 @@ class Routines:
         self, file: Draft, name: str | None = None, overwrite: bool = False
     ) -> Offline:
         """Keep what was read from a file, under the file's name if none is given."""
-        routine = self._open((file.name or "") if name is None else name)
-        if routine.frames and not overwrite:
-            raise BadInputError("routine_exists", value=routine.name)
-        joints = self._joints
-        routine = replace(routine, units=units_of(joints), frames=fit(file, joints))
-        return Offline(partial(self._put, routine))
+        wanted = (file.name or "") if name is None else name
+
+        def place() -> Routine:
+            routine = self._open(wanted)
+            if routine.frames and not overwrite:
+                raise BadInputError("routine_exists", value=routine.name)
+            return routine
+
+        place()
+        units, frames = units_of(self._joints), fit(file, self._joints)
+        return self._checked(lambda: replace(place(), units=units, frames=frames))
 
     def add_frame(
         self, routine: str, duration: float = 1, from_servos: bool = True
@@ -133,32 +141,38 @@ class Routines:
         """Add the present pose to a routine, which is begun if it is new."""
         reader = self._joints.reader
         if reader is None or not from_servos:
-            longer = self._extended(routine, duration, self._joints.pose)
-            return Offline(partial(self._put, longer))
+            pose = dict(self._joints.pose)
+            return self._checked(partial(self._extended, routine, duration, pose))
         # What can be refused is refused before the robot goes limp.
         self._extendable(routine)
 
         async def job() -> Response:
             pose = await reader.read()
-            return await self._put(self._extended(routine, duration, pose))
+            return await self._put(partial(self._extended, routine, duration, pose))
 
         return Risky(job) if reader.goes_limp else job
 
     def rename(self, routine: str, name: str) -> Offline:
         """Give a routine another name. Its button stays."""
-        found = self.find(routine)
-        if (other := self._named(name)) is not None and other is not found:
-            raise BadInputError("routine_name_taken", value=other.name)
-        return Offline(partial(self._put, replace(found, name=tidy_name(name))))
+
+        def renamed() -> Routine:
+            found = self.find(routine)
+            if (other := self._named(name)) is not None and other is not found:
+                raise BadInputError("routine_name_taken", value=other.name)
+            return replace(found, name=tidy_name(name))
+
+        return self._checked(renamed)
 
     def delete(self, routine: str) -> Offline:
         """Forget a routine."""
         found = self.find(routine)
 
         async def job() -> None:
-            del self.by_id[found.id]
-            self._robot.changes.tell("capabilities")
-            await self._keep(list(self.by_id.values()))
+            async with self._changing:
+                rest = {
+                    key: each for key, each in self.by_id.items() if key != found.id
+                }
+                await uninterrupted(self._commit(rest))
 
         return Offline(job)
 
@@ -192,11 +206,22 @@ class Routines:
         positions = fit_pose(pose, self._joints, len(routine.frames) + 1)
         return replace(routine, frames=(*routine.frames, Frame(duration_s, positions)))
 
-    async def _put(self, routine: Routine) -> Response:
-        self.by_id[routine.id] = routine
-        self._robot.changes.tell("capabilities")
-        await self._keep(list(self.by_id.values()))
+    def _checked(self, make: Callable[[], Routine]) -> Offline:
+        make()
+        return Offline(partial(self._put, make))
+
+    async def _put(self, make: Callable[[], Routine]) -> Response:
+        async with self._changing:
+            # Made only now, since it builds on the changes that were ahead of it.
+            routine = make()
+            await uninterrupted(self._commit(self.by_id | {routine.id: routine}))
         return routine.summary
+
+    async def _commit(self, by_id: dict[str, Routine]) -> None:
+        """Show a change once it has been kept."""
+        await self._keep(list(by_id.values()))
+        self.by_id = by_id
+        self._robot.changes.tell("capabilities")
 
 
 def _answer(response: Response) -> Offline:
