@@ -31,6 +31,7 @@ def async_describe(
     description: Json = {
         "status": status,
         "fault": None,
+        "may_be_running": coordinator.connection.may_be_running,
         "may_control": may_control,
         "entities": entities,
         "joints": [],

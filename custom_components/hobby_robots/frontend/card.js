@@ -92,12 +92,15 @@ export class HobbyRobotsCard extends HTMLElement {
       footer,
     }).filter(([name]) => !hide.includes(name));
     const stage = html("div", { class: "stage" });
-    this.#card.replaceChildren();
+    // Stop follows the screen only within this, so it never covers the joystick.
+    const lower = html("div", { class: "lower" });
+    const upper = html("div", { class: "slot" });
+    /** @type {Record<string, Element>} */
+    const places = { header: upper, notice: upper, joystick: stage, picture: stage };
+    this.#card.replaceChildren(upper, stage, lower);
     this.#slots = slots.map(([name, section]) => {
       const slot = new Slot(section, robot, hide);
-      const staged = name === "joystick" || name === "picture";
-      if (staged) stage.append(slot.element);
-      this.#card.append(staged ? stage : slot.element);
+      (places[name] ?? lower).append(slot.element);
       return slot;
     });
     this.#root.replaceChildren(html("style", {}, LAYOUT, CONTROLS, STAGE), this.#card);
@@ -118,6 +121,7 @@ export class HobbyRobotsCard extends HTMLElement {
       role: "group",
       "aria-label": robot.name,
       "data-available": robot.available,
+      "data-may-be-moving": robot.mayBeMoving,
     });
     for (const slot of this.#slots) slot.update();
   }

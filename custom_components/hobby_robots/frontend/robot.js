@@ -8,6 +8,7 @@ import { DOMAIN } from "./config.js";
 export const UNDESCRIBED = {
   status: "loading",
   fault: null,
+  may_be_running: false,
   may_control: false,
   entities: {},
   joints: [],
@@ -53,6 +54,13 @@ export class Robot {
 
   get usable() {
     return this.available && this.description.may_control;
+  }
+
+  /** Whether nobody can tell if it stands still. */
+  get mayBeMoving() {
+    return this.available
+      ? this.entity("moving")?.state === "unknown"
+      : this.description.may_be_running;
   }
 
   /** @param {string} key */

@@ -92,6 +92,7 @@ export interface Description {
     | "resting"
     | "connected";
   fault: string | null;
+  may_be_running: boolean;
   may_control: boolean;
   entities: Record<string, { entity_id: string; name: string; setting: boolean }>;
   joints: Joint[];

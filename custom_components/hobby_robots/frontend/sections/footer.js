@@ -1,4 +1,4 @@
-/** The stop button and the last error, which stay in view as the page scrolls. */
+/** The stop button and the last error, which stay in view beside the controls. */
 
 import { button, html, icon, set, write } from "../dom.js";
 
@@ -7,8 +7,14 @@ export const footer = {
   shape: (robot) => robot.description.status !== "missing",
 
   build(robot) {
+    async function press() {
+      await robot.stop();
+      // The button can be the last thing on the screen.
+      if (robot.error) error.scrollIntoView({ block: "nearest" });
+    }
+    const label = html("span");
     // Never disabled: the card may be wrong about the robot being off.
-    const stop = button({ class: "stop" }, () => robot.stop(), icon("stop"), "Stop");
+    const stop = button({ class: "stop" }, press, icon("stop"), label);
     // A second finger makes no click while the first is on the joystick.
     stop.addEventListener("pointerdown", (event) => {
       if (!event.isPrimary) robot.stop();
@@ -28,7 +34,7 @@ export const footer = {
     return {
       element: html("footer", {}, stop, error),
       update() {
-        set(stop, { "aria-label": `Stop ${robot.name}` });
+        write(label, `Stop ${robot.name}`);
         set(error, { hidden: !robot.error });
         write(message, robot.error);
       },

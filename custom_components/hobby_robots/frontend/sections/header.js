@@ -28,8 +28,10 @@ const LOW_PERCENT = 15;
 function activity(robot) {
   const { status, fault } = robot.description;
   if (!robot.hass.connected) return "No connection to Home Assistant";
+  if (!robot.available && robot.mayBeMoving) return "Out of reach, may still be moving";
   if (fault) return "Not connected";
   if (status === "resting" && robot.direction) return "Connecting…";
+  if (robot.mayBeMoving && !robot.direction) return "May be moving";
   if (status !== "connected") return STATUSES[status];
   if (robot.direction) return DIRECTIONS[robot.direction] ?? "Driving";
   if (robot.state("fallen") === "on") return "Fallen over";

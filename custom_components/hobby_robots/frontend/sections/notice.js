@@ -17,6 +17,9 @@ function advice(robot) {
     case "not_loaded":
       return "This robot is still starting, or is disabled in Devices & services.";
     case "off":
+      if (robot.mayBeMoving) {
+        return `It was lost while it drove. Pick it up or switch it off. ${fault ?? ""}`;
+      }
       return fault ?? "Switch it on and close its phone app. It connects by itself.";
     case "released":
       return "Its Connection switch is off.";

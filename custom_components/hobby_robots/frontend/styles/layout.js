@@ -23,9 +23,9 @@ ha-card {
 }
 ha-card:not([data-available]) { --accent: var(--state-inactive-color, #9e9e9e); }
 ha-card { --tint: color-mix(in srgb, var(--accent) 20%, transparent); }
-ha-card:not(:has(footer)) { padding-bottom: 12px; }
 ha-icon { display: flex; flex: none; }
 .slot { display: contents; }
+.lower { display: flex; flex: 1; flex-direction: column; gap: 12px; }
 
 header { display: flex; align-items: center; gap: 10px; }
 .badge {
@@ -82,18 +82,23 @@ footer {
 }
 .stop {
   width: 100%;
-  height: 56px;
+  min-height: 56px;
   gap: 6px;
+  padding: 6px 12px;
   border-radius: var(--radius);
   background: color-mix(in srgb, var(--danger) 92%, black);
   color: white;
   font-size: var(--ha-font-size-xl, 20px);
   font-weight: 500;
+  line-height: 22px;
+  /* Two robots' names may differ only in their last letter. */
+  overflow-wrap: anywhere;
   --mdc-icon-size: 28px;
 }
-ha-card:not([data-available]) .stop {
-  background: var(--well-strong);
-  color: var(--secondary-text-color);
+ha-card:not([data-available], [data-may-be-moving]) .stop {
+  background: none;
+  box-shadow: inset 0 0 0 2px var(--danger);
+  color: var(--danger);
 }
 
 @media (prefers-reduced-motion: reduce) {
