@@ -395,7 +395,12 @@ async def test_one_bridge_in_two_spellings(hass, house, first, second):
 
 
 async def test_a_robot_that_was_added_by_hand_is_offered_once_deleted(hass, house):
-    bot = await house.add("miposaur")
-    await hass.config_entries.async_remove(bot.entry.entry_id)
+    bot = await house.place("miposaur")
+    await asyncio.sleep(3)
+    form = await by_hand(hass, "ble")
+    result = await submit(hass, form, model="miposaur", address=bot.address)
+    await asyncio.sleep(5)
+    assert offered(hass) == []
+    await hass.config_entries.async_remove(result["result"].entry_id)
     await asyncio.sleep(5)
     assert offered(hass) == [bot.address]
