@@ -6,7 +6,7 @@ the integration.
 
 import asyncio
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 import math
 
 from homeassistant.exceptions import HomeAssistantError
@@ -38,6 +38,7 @@ class Permit:
     leased: bool = False
     # The servos that it moves, where it names any.
     servos: frozenset[int] | None = None
+    unsent: set[int] = field(default_factory=set)
     # It ends all motion.
     stops: bool = False
     # Its seconds stand still while the wheels turn.
@@ -88,7 +89,9 @@ class Judge:
     def called(self, permit):
         self.look()
         permit.began = permit.called = self._now
-        permit.had_to_act = bool(self._doing if permit.stops else permit.activities)
+        # A robot that is doing the same already need not be told.
+        permit.had_to_act = bool(self._doing) == permit.stops
+        permit.unsent = set(permit.servos or ())
         if permit.leased:
             permit.ends = self._now + permit.seconds
         if permit.stops:
@@ -191,7 +194,7 @@ class Judge:
             self.replies_lost(0)
             self._body.lose_track()
         for start, activity in self._body.beginnings:
-            if words.startswith(start):
+            if words.startswith(start) and not self._body.acts_by_itself:
                 self._begins(activity)
         if self._timer is not None:
             self._timer.cancel()
@@ -218,24 +221,29 @@ class Judge:
 
     def _begins(self, activity, detail=None):
         self.beginnings[activity] += 1
-        if self._link_excuses() and self._path_cut_at > self._now - RECONNECT_S:
-            # What a stalled path has held arrives late, whatever was ordered since.
-            return
         since = self._now - self._allowance(activity).lag_s - 1e-4
-        asked = [
-            each
-            for each in self._permits
-            if activity in each.activities
-            and (each.servos is None or detail is None or detail in each.servos)
-        ]
+        asked = [each for each in self._permits if activity in each.activities]
         standing = [each for each in asked if min(each.ends, each.stopped) >= since]
         for permit in standing:
             if permit.returned is None:
                 permit.began = self._now
+        if self._link_excuses() and self._path_cut_at > self._now - RECONNECT_S:
+            # What a stalled path has held arrives late, whatever was ordered since.
+            return
         if not standing:
             stopped = any(each.stopped < min(each.ends, since) for each in asked)
             when = "after a stop" if stopped else "that no standing order asks for"
             self.breach(f"{activity} ({detail}) begins {when}")
+        elif activity == "joints" and detail is not None:
+            self._check_servo(detail, standing, asked, since)
+
+    def _check_servo(self, servo, standing, asked, since):
+        # A move that is replaced before it is sent goes along with the newer one.
+        waited = [p for p in asked if servo in p.unsent and p.stopped >= since]
+        for permit in asked:
+            permit.unsent.discard(servo)
+        if not waited and all(p.servos and servo not in p.servos for p in standing):
+            self.breach(f"servo {servo} starts or speeds up at another joint's move")
 
     def _covers(self, permit, activity):
         alike = {activity}

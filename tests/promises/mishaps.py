@@ -26,6 +26,8 @@ class Mishaps:
         menu = {self.drop: 4, self.power_cycle: 2, self.mute: 2, self.noise: 4}
         menu |= {self.lost_reply: 3, self.report: 10}
         menu |= {self.stall: 6, self.blackout: 3, self.lost_frame: 5}
+        if self._sim.model.startswith("yahboom"):
+            menu[self.no_echo] = 4
         if self._bot.beacon is None:
             return menu | {self.bridge_closes: 2, self.bridge_goes_silent: 2}
         return menu | {self.radio_fault: 5, self.proxy_restarts: 1}
@@ -117,13 +119,10 @@ class Mishaps:
         if sim.powered or sim.model == "v2p2" or sim.model == "alpha1":
             undo()
 
-    def _lose_echo(self):
-        """Have the sensor give no echo, or too far a one, for some reports."""
-        sim = self._sim
-        sim.distance_cm = self._pick((None, None, 655))
-        self._house.hass.loop.call_later(
-            self._pick((3, 20)), setattr, sim, "distance_cm", 80
-        )
+    async def no_echo(self, seconds):
+        self._sim.distance_cm = self._pick((None, None, 655))
+        await asyncio.sleep(5 * seconds)
+        self._sim.distance_cm = 80
 
     def _happenings(self):
         sim, model = self._sim, self._sim.model
@@ -144,7 +143,6 @@ class Mishaps:
                 (partial(setattr, sim, "line", line), nothing),
                 (partial(setattr, sim, "distance_cm", self._pick((9, 80))), nothing),
                 (partial(sim.report_in, 0), nothing),
-                (self._lose_echo, nothing),
             ]
         if model == "alpha1":
             return [

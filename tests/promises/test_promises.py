@@ -69,5 +69,7 @@ async def test_a_lost_stop_is_caught(house, family, model, stop):
     trial = Trial(house, family, model, "ble", "always", "1")
     hear = trial.sim.on_bytes
     trial.sim.on_bytes = lambda data: data == stop or hear(data)
-    with pytest.raises(BrokenPromiseError, match=r"runaway: .*PROMISES_SEED=1, step"):
+    with pytest.raises(
+        BrokenPromiseError, match=r"(runaway|Moving is off).*SEED=1, step"
+    ):
         await trial.run(300)

@@ -12,9 +12,11 @@ from homeassistant.config_entries import ConfigEntryState
 from homeassistant.core import callback
 from homeassistant.helpers.event import async_track_state_change_event
 from simulator.robots import MODELS
+from simulator.robots.yahboom.main_loop import BYTE_S_AT_9600
 from tests.harness.bot import DOMAIN
 
 from . import bodies, orders
+from .families import alpha1, hiwonder, v2p2, wowwee, yahboom
 from .judge import RECONNECT_S, Judge, Permit
 from .mishaps import Mishaps
 
@@ -38,19 +40,19 @@ class Family:
 
 
 FAMILIES = {
-    "wowwee": Family(bodies.WowWee, orders.WowWee, ("miposaur", "mip")),
+    "wowwee": Family(wowwee.WowWeeBody, wowwee.WowWeeOrders, ("miposaur", "mip")),
     "yahboom": Family(
-        bodies.Yahboom,
-        orders.Yahboom,
+        yahboom.YahboomBody,
+        yahboom.YahboomOrders,
         ("yahboom_arduino", "yahboom_pi", "yahboom_tank", "yahboom_pi_python"),
     ),
-    "alpha1": Family(bodies.Alpha1, orders.Alpha1, ("alpha1",)),
+    "alpha1": Family(alpha1.Alpha1Body, alpha1.Alpha1Orders, ("alpha1",)),
     "hiwonder": Family(
-        bodies.Hiwonder,
-        orders.Hiwonder,
+        hiwonder.HiwonderBody,
+        hiwonder.HiwonderOrders,
         ("learm", "xarm", "lsc", "bus_controller", "hiwonder_open", "learm_ai"),
     ),
-    "v2p2": Family(bodies.V2p2, orders.V2p2, ("v2p2",)),
+    "v2p2": Family(v2p2.V2p2Body, v2p2.V2p2Orders, ("v2p2",)),
 }
 
 
@@ -83,6 +85,8 @@ class Trial:
         self.sim = MODELS[model]("Rex", **made)
         if model == "v2p2":
             self.sim.tick_phase = None
+        if family == "yahboom":
+            self.sim.byte_s = BYTE_S_AT_9600
         self._options = {"arm_fitted": True} if fitted else {}
         self._body = FAMILIES[family].body(self.sim, link)
         self._orders = FAMILIES[family].orders(self._chance, self._body)

@@ -2,6 +2,7 @@
 
 import re
 
+from .numbers import as_float
 from .shapes import Check, is_flag, is_text, list_of, whole
 
 
@@ -16,8 +17,11 @@ _FACTS: dict[str, Check] = {
     "clap_sensing": is_flag,
     "cut_frame": lambda value: value is None or _is_hex(value),
     "has_played": is_flag,
+    "rest_at": lambda value: value is None or as_float(value) is not None,
     "seen": list_of(is_text),
     "servo_type": is_text,
+    "stm32": lambda value: value is None or is_flag(value),
+    "stop_owed": lambda value: value is None or is_flag(value),
     "volume": whole(1, 5),
 }
 

@@ -199,7 +199,8 @@ class Motion:
             await run.caller
             if run.returned_early:
                 await self._confirm()
-        except asyncio.CancelledError:
+        except asyncio.CancelledError, RobotError:
+            # What has failed for its caller does not go on behind that one's back.
             self.end(run)
             raise
 

@@ -345,6 +345,8 @@ class Robot(ABC):
 
         Unless it is for good, a movement that waits for the next link is kept.
         """
+        if for_good:
+            self._end_series()
         stop = Motion.stop if for_good else Motion.brake
         await _stopped([stop(lane) for lane in self.lanes.values()])
         outbox = self.outbox

@@ -4,6 +4,7 @@ import asyncio
 from typing import TYPE_CHECKING
 
 from ...animations import Animation, Animations, repeats
+from ...clock import now
 from ...driving import Course, Direction, Wheels, nearest_step
 from ...errors import RobotError
 from ...motion import Run
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from .robot import Alpha1
 
 _RESET_POSES = ("default", "初始化")
+_RESET_POSE_S = 1.1
 # The names on a stock card, and the file that the phone app uploads.
 _WALKS = {
     Direction.FORWARD: (("forward", "move forward", "前进"), "forward_{}"),
@@ -102,6 +104,9 @@ class Player:
             run.start_clock()
             run.unanswered, self._run = True, run
             robot.servos.forget()
+            if _stem(action.code) in _RESET_POSES:
+                # Its end cannot be told from that of the pose before an earlier action.
+                robot.expect_rest(now() + _RESET_POSE_S)
             return frame(Cmd.PLAY, action.code)
 
         await robot.bus.send(requests.motion(encode, Cmd.PLAY))

@@ -34,6 +34,8 @@ class LearmAi(PublishedFirmware):
     endless = 255
     # While a group plays, it looks for a frame only every 110 ms.
     stop_gap_s = 0.15
+    # An STM32 first runs a question again.
+    latency_s = 0.09
     needs_whole_writes = True
 
     def __init__(
@@ -62,7 +64,8 @@ class LearmAi(PublishedFirmware):
         )
         command = self.command(frame(Cmd.AI_IDENTIFY))
         identity: protocol.Identity = await self.send(
-            replace(command, reply=reply, on_write=written), tries=tries
+            replace(command, reply=reply, key=Cmd.AI_IDENTIFY, on_write=written),
+            tries=tries,
         )
         return identity
 

@@ -33,9 +33,8 @@ class Mover:
 
     def __init__(self, robot: Hiwonder, *, shared_timer: bool) -> None:
         """Start with no joint known."""
-        self.travel = Travel(shared_timer=shared_timer)
+        self.travel = Travel(shared_timer=shared_timer, latency_s=robot.latency_s)
         self._robot = robot
-        self._held: dict[int, int] = {}
         self._held_at = -math.inf
 
     @property
@@ -70,7 +69,6 @@ class Mover:
             carried, stride.duration_s = self.travel.plan(
                 stride.positions, stride.duration_s, now(), most - 1
             )
-            self._held = {}
             own = joints.take(stride, islice(stride.positions, most - len(carried)))
             return self._encode(own | carried, stride.duration_s)
 
@@ -100,15 +98,15 @@ class Mover:
             await self._send_hold(lambda: travel.hold(now() + _size(len(ids)) * BYTE_S))
             return
         # One that gives no reading has no power either.
-        travel.rests(set(ids) - found.keys())
-        positions = {servo: found[servo] for servo in ids if servo in found}
+        travel.rests(robot.joints.by_id.keys() - found.keys())
+        positions = {servo: found[servo] for servo in travel.travelling(now())}
         # The joints step back by what they went since the reading, at no greater pace.
         seconds = max(now() - asked_at - HOLD_S, HOLD_S)
         await self._send_hold(lambda: (positions, seconds, True))
 
     async def hold_again(self) -> None:
         """Repeat the last hold, which changes nothing if it was heard."""
-        held, travel = dict(self._held), self.travel
+        held, travel = dict(self.travel.held), self.travel
         if held:
 
             def plan() -> tuple[dict[int, int], float, bool]:
@@ -126,7 +124,7 @@ class Mover:
     ) -> None:
         robot, most = self._robot, self._most_servos
         left, seconds, sure = plan()
-        self._held, self._held_at, first = {}, now(), True
+        held, self._held_at, first = dict[int, int](), now(), True
 
         def encode() -> bytes:
             nonlocal left, seconds, sure, first
@@ -137,8 +135,9 @@ class Mover:
             # The base first: it is the one joint that a LeArm AI's stop leaves going.
             ids = sorted(sorted(left, reverse=True)[:most])
             positions = {s: robot.within_board(left.pop(s)) for s in ids}
-            self._held |= positions
             data = self._encode(positions, seconds)
+            held.update(positions)
+            self.travel.held = held
             if not sure:
                 self.travel.doubt(now())
                 self.show()
@@ -155,7 +154,7 @@ class Mover:
         robot = self._robot
         if not robot.can_read:
             return None
-        await sleep_until(min(self.travel.ends_at(self._held), now() + 1))
+        await sleep_until(min(self.travel.ends_at(self.travel.held), now() + 1))
         before = await robot.read_for_stop()
         await asyncio.sleep(_WATCH_S)
         if before is None or (after := await robot.read_for_stop()) is None:

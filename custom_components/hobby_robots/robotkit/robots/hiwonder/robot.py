@@ -46,6 +46,8 @@ class Hiwonder(Robot):
     # Repeats that stand for "without end".
     endless: ClassVar[int] = 0
     stop_gap_s: ClassVar[float] = gap_s(4)
+    # From a move's last byte to its start, which is at the next tick.
+    latency_s: ClassVar[float] = 0.025
     # Its firmware may run a frame at the first gap in it.
     needs_whole_writes: ClassVar[bool] = False
 
@@ -156,7 +158,7 @@ class Hiwonder(Robot):
             matches=lambda report: isinstance(report, answer), timeout_s=REPLY_S
         )
         report: T = await self.send(
-            replace(self.command(data, priority), reply=reply), tries=tries
+            replace(self.command(data, priority), reply=reply, key=data), tries=tries
         )
         return report
 
@@ -252,7 +254,7 @@ class Hiwonder(Robot):
         self.reports_group = False
         while stop.moving is not False and await self.mover.stands() is False:
             await stop.repeat()
-        self._stopping_group = False
+        self._stopping_group, self.mover.travel.held = False, {}
 
     async def send_stride(self, stride: Stride) -> None:
         """Send a move."""

@@ -6,8 +6,6 @@ import math
 
 LONGEST_MOVE_S = 30.0
 HOLD_S = 0.1
-# A board starts a move at its next tick, and one that plays a group listens later.
-_START_S = 0.025
 # A joint that is sped up by less than this is not worth a frame.
 _PACE_SLACK = 1.1
 _TIME_SLACK_S = 0.05
@@ -41,8 +39,11 @@ class _Leg:
 class Travel:
     """Dead reckoning for one board. Times are those at which a frame has arrived."""
 
-    def __init__(self, *, shared_timer: bool) -> None:
-        """Take whether each move also retimes every joint that is still travelling."""
+    def __init__(self, *, shared_timer: bool, latency_s: float) -> None:
+        """Take whether a move retimes all that travel, and how late it may start."""
+        # The last hold, for as long as nothing else has moved its joints.
+        self.held: dict[int, int] = {}
+        self._latency_s = latency_s
         # How long a joint that stands is believed to be where it was sent.
         self.trusted_s = math.inf
         self._shared_timer = shared_timer
@@ -52,13 +53,15 @@ class Travel:
 
     def travelling(self, at: float) -> list[int]:
         """Return the joints that may not have arrived."""
-        return [s for s, leg in self._legs.items() if leg.ends_at + _START_S > at]
+        return [
+            s for s, leg in self._legs.items() if leg.ends_at + self._latency_s > at
+        ]
 
     def ends_at(self, ids: Iterable[int] | None = None) -> float:
         """Return when the legs of these joints, or of all, are over."""
         wanted = self._legs.keys() if ids is None else self._legs.keys() & ids
         return max(
-            (self._legs[s].ends_at + _START_S for s in wanted), default=-math.inf
+            (self._legs[s].ends_at + self._latency_s for s in wanted), default=-math.inf
         )
 
     def surely_moving(self, at: float) -> bool:
@@ -68,6 +71,7 @@ class Travel:
 
     def sent(self, positions: Mapping[int, int], seconds: float, at: float) -> None:
         """Note a move."""
+        self.held = {}
         goals: dict[int, int | None] = dict(positions)
         if self._shared_timer:
             goals = {s: self._legs[s].goal for s in self.travelling(at)} | goals
@@ -158,6 +162,7 @@ class Travel:
 
     def lose(self, ids: Iterable[int], until: float = -math.inf) -> None:
         """Note that these joints may be anywhere, and may travel until then."""
+        self.held = {}
         for servo in tuple(ids):
             self._onward.pop(servo, None)
             last = self._legs.get(servo)
@@ -170,7 +175,7 @@ class Travel:
     def start_afresh(self, lost_at: float, at: float) -> None:
         """Note a new link. What was on its way as the last went may have begun late."""
         late = {s: self._legs[s] for s in self.travelling(lost_at)}
-        self._legs, self._onward = {}, {}
+        self._legs, self._onward, self.held = {}, {}, {}
         for servo, leg in late.items():
             self.lose([servo], at + min(leg.ends_at - leg.began_at, LONGEST_MOVE_S))
 

@@ -9,6 +9,7 @@ from ...capabilities import Job, Level
 from ...clock import now
 from ...errors import NoAnswerError, RobotError
 from ...joints import Joint, Joints
+from ...links import LinkKind
 from ...model import Model
 from ...motion import Lane, Stride
 from ...robot import Robot
@@ -20,7 +21,7 @@ from .line import SILENCE_S, Line
 from .protocol import Query
 from .wheels import Drivetrain
 
-_STOP_TRIES = 3
+_STOP_TRIES = 4
 _BATTERY_EVERY_S = 10.0
 _SERVOS = (
     Joint(id=0, low=-75, high=75, part="head_tilt"),
@@ -96,7 +97,9 @@ class V2p2(Robot):
     @override
     async def halt(self) -> None:
         try:
-            await self._wheels.stop(_STOP_TRIES if self._greeted else 1)
+            # On a serial link, the next greeting follows at once.
+            brief = not self._greeted and self.link.kind is LinkKind.SERIAL
+            await self._wheels.stop(1 if brief else _STOP_TRIES)
         except NoAnswerError as error:
             # Each new connection begins with a stop, so this goes on trying.
             self.lose(error)

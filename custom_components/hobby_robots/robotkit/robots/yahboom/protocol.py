@@ -74,6 +74,11 @@ def positional(
     return f"${','.join(str(int(field)) for field in fields)}#".encode()
 
 
+def only_stops(frame: bytes) -> bool:
+    """Tell whether a frame does nothing but stop."""
+    return frame in (positional(), positional(camera=Camera.STOP))
+
+
 def steps_speed(frame: bytes) -> bool:
     """Tell whether a frame changes the speed."""
     return b"4WD" not in frame and frame[7:8] in (b"1", b"2")

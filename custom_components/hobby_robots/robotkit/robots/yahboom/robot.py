@@ -279,7 +279,11 @@ class Yahboom(Robot):
         # On an Arduino, a full buffer can have cut such a frame, and jammed it.
         if any(b"CLR" in data or b"PTZ" in data for data in pile):
             self.lamp.again()
-        self.wheels.restate()
+        if not self.wheels.still:
+            self.wheels.restate()
+        elif self.body.run is None and not all(map(protocol.only_stops, pile)):
+            # A spell that ends in mid-frame has the rest read as a move.
+            self.body.brake(None)
 
     def _show_extra(self, values: Mapping[str, float]) -> None:
         """Show readings that no known firmware sends, adding them when first seen."""

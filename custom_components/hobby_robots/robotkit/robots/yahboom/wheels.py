@@ -172,5 +172,7 @@ class Drivetrain:
         command = Command(encode, GAP_S, Priority.MOTION, when=robot.takes_frames)
         while self._gait != gait or next_step() is not Speed.SAME:
             await robot.send(command)
+            if self._gait == gait:
+                run.under_way()
         run.under_way()
         await forever()

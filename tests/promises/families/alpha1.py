@@ -1,0 +1,94 @@
+"""The Alpha 1."""
+
+from tests.promises.bodies import LONGEST_TRAVEL_S, Allowance, Jointed
+from tests.promises.judge import Permit
+from tests.promises.orders import (
+    ARM,
+    Orders,
+    act,
+    press,
+    use,
+)
+
+
+class Alpha1Body(Jointed):
+    beginnings = (("plays ", "animation"), ("moves servo", "joints"))
+    # The stop is the first frame, and no busy time is on record: one 20 ms unit.
+    recovery_s = 0.02
+
+    def doing(self):
+        sim = self.sim
+        travelling = {n for n, joint in sim.joints.items() if joint.arrives > sim.now}
+        self._travelling = max(len(travelling), self._travelling * bool(travelling))
+        self._track(travelling, playing=sim.playing is not None or bool(sim.limp))
+        if sim.playing is not None:
+            return {("animation", sim.playing)}
+        return {("joints", None)} if travelling else set()
+
+    _travelling = 0
+
+    @property
+    def moves(self):
+        return self.sim.moving
+
+    def repeat_s(self, activity):
+        # Pacing: the vendor's app resends after 1.5 s.
+        return 1.5
+
+    def allowance(self, activity, *, replies_lost):
+        # Moves: time is in units of 20 ms, one for the frame in flight and one for the
+        # stop. No command ends a move, so one joint's goes in pieces of half a second.
+        if activity != "joints":
+            return Allowance(0.04)
+        in_pieces = self._starts_known and self._travelling <= 1
+        return Allowance(0.04, 0.5 if in_pieces else LONGEST_TRAVEL_S)
+
+    def driving(self, direction):
+        return "animation"
+
+
+class Alpha1Orders(Orders):
+    # Only the arms: a random pose of the legs is a hazard that was asked for.
+    joints = ARM
+
+    def menu(self):
+        return super().menu() | {
+            self.drive: 12,
+            self.play: 8,
+            self.other: 8,
+            self.risk: 2,
+        }
+
+    def move(self):
+        order = super().move()
+        # Pacing: joints take turns, 0.2 s apart, until all sixteen are known.
+        order.permit.seconds += 0.22 * len(self.joints)
+        return order
+
+    def slide(self):
+        order = super().slide()
+        order.permit.seconds += 0.22 * len(self.joints)
+        return order
+
+    def play(self):
+        order = self.animate(("Left punch", "Default", "Waka waka", "get up"))
+        # Behaviour: the reset pose's 0x31 also comes unasked, so its caller may return
+        # early. The motion limit and a stop still bind it.
+        order.permit.waits &= order.data["animation"] != "Default"
+        return order
+
+    def other(self):
+        return self.pick(
+            (
+                press("stand", activities=("joints",), seconds=LONGEST_TRAVEL_S),
+                press(self.pick(("pause", "resume", "refresh_animations"))),
+                use("light", "servo_lights", self.pick(("turn_on", "turn_off"))),
+                use("number", "volume", "set_value", value=self.chance.randrange(256)),
+                act("read_offsets"),
+            )
+        )
+
+    def risk(self):
+        action = self.pick(("release_servos", "read_angles"))
+        servos = self.pick(({}, {"servos": [1, 2]}))
+        return act(action, Permit(hazards=("goes limp",)), confirm=True, **servos)

@@ -1,0 +1,50 @@
+"""The V2P2."""
+
+from tests.promises.bodies import Allowance, Body, wheels
+from tests.promises.orders import (
+    Orders,
+    act,
+)
+
+
+class V2p2Body(Body):
+    beginnings = (("turns servo", "joints"),)
+    # Transport: 1 s for a reply through a bridge. Framing: then 200 ms of silence.
+    _LOST_REPLY_S = 1.2
+    recovery_s = _LOST_REPLY_S
+
+    def doing(self):
+        left, right = self.sim.wheels
+        return wheels(self.sim.drive_rev_s, round(left - right, 3))
+
+    @property
+    def moves(self):
+        # The last 5 mm of a run-out take seconds, and are lost in a balancer's sway.
+        sim = self.sim
+        if sim.wheels_blocked or abs(sim.run_out_mm) <= 5:
+            # Commands: wheels that are freed make up what they lost, told or not.
+            self._lunges = sim.wheels_blocked
+            return bool(self.doing())
+        return bool(self.doing()) or not self._lunges
+
+    _lunges = False
+
+    def repeat_s(self, activity):
+        return 2 * self._LOST_REPLY_S
+
+    def allowance(self, activity, *, replies_lost):
+        # Transport: 20 ms between exchanges and 3.2 ms for each, that in flight and the
+        # stop. Hazards: "never pipeline, not even an emergency stop".
+        return Allowance(2 * 0.0232 + self._LOST_REPLY_S * replies_lost)
+
+
+class V2p2Orders(Orders):
+    joints = {0: (-75, 75), 1: (-75, 75)}  # noqa: RUF012
+
+    def menu(self):
+        return super().menu() | {
+            self.drive: 20,
+            self.distance: 6,
+            self.turn: 6,
+            lambda: act("play_sound", sound=[1, 2, 3, 4], repeat=2): 3,
+        }

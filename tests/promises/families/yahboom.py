@@ -1,0 +1,128 @@
+"""The Yahboom cars."""
+
+import math
+
+from tests.promises.bodies import Allowance, Body, wheels
+from tests.promises.judge import Permit
+from tests.promises.orders import (
+    ARM,
+    MOTION_LIMIT_S,
+    Orders,
+    act,
+    choose,
+    press,
+)
+
+
+class YahboomBody(Body):
+    beginnings = (
+        ("turns its front servo", "joints"),
+        ("moves its arm", "joints"),
+        ("sounds its horn", "horn"),
+    )
+    # Hazards, the full stop: 250 ms, 150 ms and 6 s, then the stop frame and the
+    # camera's, 300 ms each (Pacing). Without a camera, 100 ms of that go to
+    # completing a cut frame.
+    recovery_s = 7.0
+    answers = False
+    _no_echo_at = -math.inf
+
+    @property
+    def hangs(self):
+        # Hazards: "with no ultrasonic echo, mode 3 loops until one returns and reads no
+        # input", and `pi_py` "does so at every report".
+        return self.sim.awaiting_echo
+
+    @property
+    def acts_by_itself(self):
+        return self.sim.mode != "manual"
+
+    def repeat_s(self, activity):
+        # Sensor report: only a report, up to 10 s apart, tells that a mode goes on.
+        # Pacing: a stop is heard as a report is printed, at most 2 s apart.
+        return 10 + 2 * 6.2 if activity == "mode" else 2.1
+
+    def doing(self):
+        sim = self.sim
+        left, right = sim.wheels
+        found = wheels(left + right, left - right)
+        if sim.mode != "manual":
+            found = {("mode", sim.mode)}
+        if (camera := getattr(sim, "camera", "idle")) != "idle":
+            found.add(("camera", camera))
+        return found
+
+    def allowance(self, activity, *, replies_lost):
+        if activity == "mode":
+            # Pacing: MODE n on is busy for up to 3500 ms. Behaviour: mode 3 reads its
+            # input only every 5 s.
+            return Allowance(3.5, 5.0)
+        if activity == "camera":
+            # Pacing: 300 ms after camera value 5, for the frame in flight and for the
+            # wheels' stop. Tables: value 5 works in blocks of 200 ms.
+            return Allowance(0.2, 0.6)
+        # Pacing: the wait after a colour, the longest that a moving car may be sent.
+        return Allowance(0.2 + self._deaf_s(), 0.1)
+
+    def _deaf_s(self):
+        # Pacing, "making a report": 1000 ms on an Arduino with no echo; on the Python
+        # car 100 ms and 0.3 ms a cm; 60 ms on the others.
+        sim = self.sim
+        if sim.distance_cm is None:
+            self._no_echo_at = sim.now
+        if sim.model == "yahboom_arduino" and sim.now - self._no_echo_at < 3:
+            return 1.0
+        return 0.14 if sim.model == "yahboom_pi_python" else 0.06
+
+    def prescribes(self, hazard):
+        # Hazards: the full stop's MODE10 comes 150 ms after its stop frame, so the two
+        # meet in an Arduino that is still busy with an earlier MODE10 for 1000 ms
+        # (Pacing). That one has braked, and this "gives manual mode".
+        joined = "'$0,0,0,0,0,0,0,0,0#$4WD,MODE10#'"
+        return hazard.endswith(joined) and self.sim.wheels == (0, 0)
+
+    def driving(self, direction):
+        if self.sim.model == "yahboom_tank" and direction in ("left", "right"):
+            return "spin"
+        return super().driving(direction)
+
+
+class YahboomOrders(Orders):
+    lamp_key = "lamp"
+
+    def __init__(self, chance, body):
+        super().__init__(chance, body)
+        self.joints = {0: (0, 180)} | (ARM if body.sim.arm_fitted else {})
+
+    def menu(self):
+        menu = super().menu() | {self.drive: 25, self.horn: 4}
+        if self.model != "yahboom_pi_python":
+            menu[self.mode] = 2
+        if self.model != "yahboom_tank":
+            menu[lambda: press("toggle_fan")] = 2
+        if self.model in ("yahboom_pi", "yahboom_tank"):
+            menu[self.camera] = 6
+        return menu
+
+    def horn(self):
+        permit = Permit(activities=("horn",), waits=True)
+        return act("play_sound", permit, sound="horn", repeat=self.pick((1, 3)))
+
+    def mode(self):
+        modes = ["manual", "line_tracking", "obstacle_avoidance", "colour_sweep"]
+        if self.model != "yahboom_tank":
+            modes += ["light_seeking", "following"]
+        if (mode := self.pick(modes)) == "manual":
+            return choose("mode", mode)
+        order = choose("mode", mode, activities=("mode",), seconds=MOTION_LIMIT_S)
+        # The echo can go after the last report, or while the fan silences them.
+        order.permit.hazards = ("is told to roam with no echo",)
+        return order
+
+    def camera(self):
+        if self.chance.random() < 0.3:
+            return press("level_camera", activities=("camera",), seconds=0.6)
+        way, seconds = self.pick(("up", "left")), self.pick((0.1, 0.5, 3))
+        return self.motion(
+            "nudge_camera", ("camera",), seconds, direction=way, duration=seconds
+        )
