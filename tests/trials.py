@@ -30,6 +30,11 @@ def wire(vector):
     return bytes.fromhex(vector["hex"]) if "hex" in vector else vector["text"].encode()
 
 
+def driven(bot):
+    """Tell whether its motors are told to move it. A V2P2 then runs out for seconds."""
+    return any(bot.sim.wheels) if bot.sim.model == "v2p2" else bot.sim.moving
+
+
 def sent(bot):
     return b"".join(bot.sent())
 

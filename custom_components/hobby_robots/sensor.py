@@ -47,6 +47,8 @@ _VOLTAGE = replace(
 )
 _NAMED = SensorEntityDescription(key="", device_class=SensorDeviceClass.ENUM)
 
+IDLE = "idle"
+PLAYING = SensorEntityDescription(key="playing")
 SENSORS = (
     replace(
         _NUMBER,
@@ -66,7 +68,6 @@ SENSORS = (
         entity_category=EntityCategory.DIAGNOSTIC,
         entity_registry_enabled_default=False,
     ),
-    SensorEntityDescription(key="playing"),
     SensorEntityDescription(
         key="store_progress",
         native_unit_of_measurement=PERCENTAGE,
@@ -131,6 +132,8 @@ async def async_setup_entry(
 
 def _offers(coordinator: RobotCoordinator) -> Iterator[Offer]:
     can = coordinator.robot.can
+    if PLAYING.key in can.readings:
+        yield PlayingSensor, PLAYING
     for description in SENSORS:
         if options := can.reading_options.get(description.key):
             yield RobotSensor, replace(description, options=list(options))
@@ -146,3 +149,25 @@ class RobotSensor(ReadingEntity, SensorEntity):
     def native_value(self) -> StateType:
         value: StateType = self.known
         return value
+
+
+class PlayingSensor(ReadingEntity, SensorEntity):
+    """The name of what is playing. It is unknown if a board tells no group's end."""
+
+    @property
+    @override
+    def known(self) -> str | None:
+        state = self.coordinator.robot.state
+        name: str | None = state[self.key]
+        return name or (None if state["may_be_playing"] else IDLE)
+
+    @property
+    @override
+    def native_value(self) -> str | None:
+        return self.known
+
+    @override
+    async def async_added_to_hass(self) -> None:
+        await super().async_added_to_hass()
+        state = self.coordinator.robot.state
+        self.async_on_remove(state.listen("may_be_playing", self._async_value_changed))

@@ -5,6 +5,7 @@ import asyncio
 import pytest
 
 from homeassistant.setup import async_setup_component
+from tests.trials import driven
 
 
 def step(bot, action, **data):
@@ -34,11 +35,11 @@ async def test_a_looping_script_does_not_set_off_again(hass, house, model, by_bu
     await (bot.use("button", "stop", "press") if by_button else bot.call("stop"))
     await asyncio.sleep(1)
 
-    assert not bot.sim.moving
+    assert not driven(bot)
     assert hass.states.get("script.patrol").state == "off"
     await hass.services.async_call("script", "patrol")
     await asyncio.sleep(2)
-    assert bot.sim.moving
+    assert driven(bot)
 
 
 @pytest.mark.parametrize("by_button", [True, False])

@@ -21,6 +21,7 @@ from homeassistant.helpers import (
     label_registry as lr,
 )
 from tests.harness.bot import DOMAIN
+from tests.trials import driven
 
 DRIVE = {"direction": "forward", "duration": 10, "wait": False}
 
@@ -42,7 +43,7 @@ async def robots(house):
 
 
 def moving(robots):
-    return [bot.sim.name for bot in robots if bot.sim.moving]
+    return [bot.sim.name for bot in robots if driven(bot)]
 
 
 @pytest.mark.parametrize("by", ["area_id", "label_id", "entity_id"])
@@ -213,7 +214,8 @@ async def test_dangerous_actions_need_an_administrator_who_confirms(
 
     await bot.call(action, context=admin, confirm=True, **fields)
 
-    assert bot.sim.record.hazards
+    # At 9600 baud, a frame is still on its way as its write returns.
+    await house.clock.until(lambda: bot.sim.record.hazards, 0.02)
 
 
 async def test_a_broad_target_passes_over_robots_that_are_off_or_lack_it(hass, robots):
@@ -237,8 +239,9 @@ async def test_a_disabled_device_is_stopped_and_let_go(hass, house):
     await bot.call("drive", **DRIVE)
 
     registry.async_update_device(bot.device_id, disabled_by=dr.DeviceEntryDisabler.USER)
-    await asyncio.sleep(1)
-    assert (bot.sim.moving, bot.sim.host) == (False, None)
+    await house.clock.until(lambda: not bot.sim.moving, 0.11)
+    # It is let go once a report, which comes each second, has proven the stop.
+    await house.clock.until(lambda: bot.sim.host is None, 1.5)
     await hass.config_entries.async_reload(bot.entry.entry_id)
     await asyncio.sleep(10)
     with pytest.raises(HomeAssistantError, match="enable its device"):
@@ -272,7 +275,7 @@ async def test_stop_all_tells_of_a_robot_that_was_lost_in_motion(
     if comes_back:
         house.scanner.out_of_range.clear()
         await car.until_connected()
-        assert not car.sim.moving
+        assert not driven(car)
     car.sim.power_off()
     await asyncio.sleep(1 if comes_back else 300)
     await call(hass, "stop")

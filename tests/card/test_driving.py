@@ -6,6 +6,7 @@ import pytest
 from pytest_homeassistant_custom_component.common import async_capture_events
 
 from homeassistant.const import EVENT_CALL_SERVICE, EVENT_STATE_CHANGED
+from tests.trials import driven
 
 DRIVERS = ("miposaur", "mip", "yahboom_arduino", "yahboom_pi", "v2p2", "alpha1")
 LEASE_S = 0.6
@@ -16,10 +17,6 @@ async def ready(house, model, **how):
     bot = await house.add(model, **how)
     await asyncio.sleep(10)
     return bot
-
-
-def told_to_move(bot):
-    return bot.state("binary_sensor", "moving") == "on"
 
 
 @pytest.mark.parametrize("model", DRIVERS)
@@ -36,7 +33,9 @@ async def test_a_steady_hold_is_one_drive(house, hass, connect, model):
         assert bot.sim.moving
         assert await hand.hold(0.1, ahead=0.5) is None
     await hand.release()
-    await house.clock.until(lambda: not bot.sim.moving and not told_to_move(bot), 2)
+    await house.clock.until(lambda: not driven(bot), 0.11)
+    # Until the stop is proven, and a V2P2 has run out.
+    await house.clock.until(lambda: bot.state("binary_sensor", "moving") == "off", 2.2)
 
     moving = bot.entity_id("binary_sensor", "moving")
     states = [
@@ -54,8 +53,7 @@ async def test_silence_stops_the_robot(house, connect, model):
     await hand.hold(1.5)
     assert bot.sim.moving
 
-    assert await house.clock.until(lambda: not told_to_move(bot), 2) < LEASE_S + 0.1
-    await house.clock.until(lambda: not bot.sim.moving, 1)
+    assert await house.clock.until(lambda: not driven(bot), 2) < LEASE_S + 0.1
     assert await hand.hold(1) == "drive_lapsed"
 
 
@@ -106,8 +104,8 @@ async def test_a_stop_wins_until_the_stick_is_taken_again(house, connect, model)
     for _ in range(20):
         assert not (await hand.steer(0, 1))["success"]
         await asyncio.sleep(0.1)
-        assert not told_to_move(bot)
-    assert not bot.sim.moving
+        assert not driven(bot)
+    assert bot.state("binary_sensor", "moving") == "off"
 
     assert await (await socket.grip(bot)).hold(1.5) is None
     assert bot.sim.moving
@@ -127,8 +125,9 @@ async def test_a_late_renewal_moves_nothing(house, connect):
 async def test_the_trip_counts_against_the_lease(house, connect):
     bot = await ready(house, "miposaur")
     hand = await (await connect()).grip(bot)
+    bot.clear()
     assert (await hand.steer(delay=0.4))["success"]
-    taken = await house.clock.until(lambda: not told_to_move(bot), 1)
+    taken = await house.clock.until(lambda: b"\x77" in bot.sent(), 1)
     assert taken == pytest.approx(LEASE_S - 0.4, abs=0.05)
 
 
@@ -136,8 +135,9 @@ async def test_a_date_in_the_future_buys_no_longer_lease(house, connect):
     bot = await ready(house, "miposaur")
     socket = await connect()
     grip = (await socket.command("grip", bot))["result"]
+    bot.clear()
     await socket.command("steer", bot, **grip, ahead=1, right=0, sent_at=3600)
-    taken = await house.clock.until(lambda: not told_to_move(bot), 1)
+    taken = await house.clock.until(lambda: b"\x77" in bot.sent(), 1)
     assert taken == pytest.approx(LEASE_S, abs=0.05)
 
 

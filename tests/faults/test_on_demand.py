@@ -67,6 +67,10 @@ async def test_a_stop_at_any_moment_of_connecting(house, rig):
         await bot.call("stop")
         await (comes_to_rest if moved else stays_still)(bot)
         assert await outcome(call) is None
+        # It is kept for as long as the last frame of a group may be travelling.
+        await house.clock.until(
+            lambda: bot.state("binary_sensor", "moving") == "off", 30
+        )
         await asyncio.sleep(8)
         assert house.slots_in_use == 0
 

@@ -1,6 +1,7 @@
 """Faults of the radio: drops, proxies, slots, and whatever a backend may raise."""
 
 import asyncio
+from functools import partial
 from unittest.mock import patch
 
 from bleak.exc import BleakError
@@ -42,14 +43,18 @@ def drop_after(bot, writes):
 
 
 @rigs(*ALL)
-async def test_drop_in_mid_motion(house, rig):
+async def test_drop_in_mid_motion(hass, house, rig):
     bot = await add(house, rig)
     call = await set_off(bot)
     bot.sim.drop()
     assert await outcome(call) == "link_lost"
     await comes_to_rest(bot, 4 if "yahboom" in rig else 2)
     await bot.until_connected(10)
-    assert bot.state("binary_sensor", "moving") == "off"
+    # Nothing tells how long a PWM board's last frame is, or what a bridge passes on.
+    blind = bot.sim.model in ("learm", "hiwonder_open") or rig == "yahboom_pi-bridge"
+    off = partial(hass.states.is_state, bot.entity_id("binary_sensor", "moving"), "off")
+    assert off() or blind
+    await bot.clock.until(off, 30)
     await obeys(bot)
 
 

@@ -266,6 +266,8 @@ async def test_stop(assist, clock):
         await rex.call("drive", direction="forward", duration=30, wait=False)
         assert await assist.say(text) == "Stopped all robots."
         await clock.until(lambda: not (rex.sim.moving or rover.sim.moving), 0.3)
+    # One that goes before its stop is proven counts as lost in motion.
+    await clock.until(lambda: rover.state("binary_sensor", "moving") == "off", 1.5)
     for bot, answer in (
         (rex, "Stopped all connected robots."),
         (rover, "No robot is connected."),

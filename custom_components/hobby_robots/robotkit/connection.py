@@ -15,6 +15,7 @@ from .robot import Robot
 _LOGGER = logging.getLogger(__name__)
 
 _RESTING_CHECK_S = 5.0
+_BUSY_CHECK_S = 1.0
 # A bridge that is in use accepts a second client, and hangs up within this time.
 _REFUSAL_S = 0.25
 _SILENT_BRIDGE_S = 10.0
@@ -310,7 +311,7 @@ class Connection:
             if not self.on_demand:
                 await self._interrupted.wait()
             elif not self.can_rest:
-                await happens(self._interrupted, idle_s)
+                await happens(self._interrupted, _BUSY_CHECK_S)
             elif (
                 left_s := max(robot.active_at, connected_at) + idle_s - now()
             ) > 0.001:

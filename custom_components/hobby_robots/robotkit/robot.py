@@ -95,6 +95,7 @@ class Robot(ABC):
                 confirm=self.confirm_delivery,
                 brake=Brake(
                     send=partial(self._halt_lane, lane),
+                    repeat=self.halt if lane is Lane.BODY else self.halt_head,
                     prove=self.prove_halt
                     if lane is Lane.BODY
                     else self.prove_head_halt,
@@ -161,7 +162,9 @@ class Robot(ABC):
 
     def may_run_on(self) -> bool:
         """Tell, as a link is lost, whether the robot is left moving without end."""
-        return self.runs_away and self.body.moving is not False and self._set_off
+        stop = self.body.pending_stop
+        heard = self.body.run is None and stop is not None and stop.was_heard.is_set()
+        return self.runs_away and self._set_off and self.body.busy and not heard
 
     async def poll(self, *, first: bool) -> None:  # noqa: B027
         """Ask for readings; the first time on a link, for all the rest too."""
@@ -463,10 +466,9 @@ class Robot(ABC):
         self.state.update(
             moving=any_moving(*lanes, self._coasts, self.moves_by_itself())
         )
-        runs = (lane.run for lane in self.lanes.values())
-        labels = (
-            run.movement.label for run in runs if run and run.live and run.in_sight
-        )
+        runs = [run for lane in self.lanes.values() if (run := lane.run) and run.live]
+        self.state.update(may_be_playing=not all(run.in_sight for run in runs))
+        labels = (run.movement.label for run in runs if run.in_sight)
         if (label := next(filter(None, labels), None)) != self._label:
             self._label = label
             self.state.update(playing=label)

@@ -80,12 +80,14 @@ class Brake:
         self,
         *,
         send: Callable[[], Awaitable[None]],
+        repeat: Callable[[], Awaitable[None]],
         prove: Callable[[PendingStop], Awaitable[None]],
         changed: Callable[[], None],
     ) -> None:
-        """Take the family's ways to send a stop, and to wait for its evidence."""
+        """Take the family's ways to send a stop, repeat it, and await evidence."""
         self.pending: PendingStop | None = None
         self._send = send
+        self._repeat = repeat
         self._prove = prove
         self._changed = changed
         self._task: asyncio.Task[None] | None = None
@@ -110,7 +112,7 @@ class Brake:
                 earlier.moving = moving
                 return earlier.outcome
         self._cancel()
-        stop = self.pending = PendingStop(moving, self._send, self._changed)
+        stop = self.pending = PendingStop(moving, self._repeat, self._changed)
         if earlier is not None:
             stop.outcome.add_done_callback(
                 lambda outcome: _settle(earlier.outcome, outcome.result())
@@ -141,7 +143,7 @@ class Brake:
             stop.fail(error)
             stop.over.set()
             moving = any_moving(moving, stop.moving)
-        owed = PendingStop(None, self._send, self._changed)
+        owed = PendingStop(None, self._repeat, self._changed)
         self.pending = None if moving is False else owed
 
     def _cancel(self) -> None:

@@ -35,7 +35,8 @@ function activity(robot) {
   if (status !== "connected") return STATUSES[status];
   if (robot.direction) return DIRECTIONS[robot.direction] ?? "Driving";
   if (robot.state("fallen") === "on") return "Fallen over";
-  if (robot.state("playing")) return `Playing ${robot.state("playing")}`;
+  const playing = robot.state("playing");
+  if (playing && playing !== "idle") return `Playing ${playing}`;
   return robot.state("moving") === "on" ? "Moving" : STATUSES.connected;
 }
 
