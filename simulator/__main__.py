@@ -11,13 +11,16 @@ import zlib
 
 from .bridge import SerialBridge
 from .console import run_console, show
+from .esphome_device import EsphomeDevice
 from .proxy import BluetoothProxy
 from .robot import SimulatedRobot
 from .robots import MODELS
+from .serial_proxy import SerialProxy
 
 ESPHOME_PORT = 6053
 PROXY_MAC = "02:48:52:00:00:01"
-WAYS = ("ble", "serial")
+# Each way to reach a robot, and the port that it needs.
+WAYS = {"ble": "ble", "serial": "serial", "esphome": "serial"}
 
 type Choice = tuple[str, str]
 
@@ -28,7 +31,7 @@ def _choice(text: str) -> Choice:
         raise argparse.ArgumentTypeError(
             f"{model!r} is not a model; the models are {', '.join(MODELS)}"
         )
-    ways = [each for each in WAYS if each in MODELS[model].ports]
+    ways = [each for each, port in WAYS.items() if port in MODELS[model].ports]
     if way and way not in ways:
         raise argparse.ArgumentTypeError(
             f"{model} connects by {' or '.join(ways)}, not by {way!r}"
@@ -48,7 +51,7 @@ def _parse() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m simulator", description=__doc__)
     parser.add_argument(
         "robots",
-        metavar="MODEL[:ble|:serial]",
+        metavar="MODEL[:ble|:serial|:esphome]",
         nargs="*",
         type=_choice,
         help=f"one of each family by default; the models are {', '.join(MODELS)}",
@@ -78,7 +81,7 @@ def _address(robot: SimulatedRobot) -> str:
     return (b"\x02\x48" + zlib.crc32(robot.name.encode()).to_bytes(4)).hex(":").upper()
 
 
-async def _listen(stack: AsyncExitStack, server: BluetoothProxy | SerialBridge) -> None:
+async def _listen(stack: AsyncExitStack, server: EsphomeDevice | SerialBridge) -> None:
     try:
         await server.start()
     except (OSError, UnicodeError) as error:
@@ -95,16 +98,19 @@ async def _run(choices: list[Choice], host: str, port: int) -> None:
     robots = []
     seen: Counter[str] = Counter()
     on_air = []
-    bridges: list[SerialBridge] = []
+    bridges: list[SerialBridge | SerialProxy] = []
     for model, way in choices:
         seen[model] += 1
         robot = MODELS[model](model if seen[model] == 1 else f"{model}-{seen[model]}")
         robots.append(robot)
         robot.power_on()
+        next_port = port and port + len(bridges) + 1
         if way == "ble":
             on_air.append(robot)
+        elif way == "esphome":
+            bridges.append(SerialProxy(robot, _address(robot), next_port, host))
         else:
-            bridges.append(SerialBridge(robot, port and port + len(bridges) + 1, host))
+            bridges.append(SerialBridge(robot, next_port, host))
 
     async with AsyncExitStack() as stack:
         steps = []
@@ -123,6 +129,11 @@ async def _run(choices: list[Choice], host: str, port: int) -> None:
         for bridge in bridges:
             await _listen(stack, bridge)
             steps.append(f"  {bridge.robot.name:20} {bridge.url}")
+            if isinstance(bridge, SerialProxy):
+                steps.append(
+                    f"    or add ESPHome with host {host} and port {bridge.port},"
+                    " and choose its port"
+                )
         if host in {"0.0.0.0", "::"}:
             steps.append(f"In place of {host}, give this machine's address.")
 

@@ -27,7 +27,7 @@ class Attribute:
     def cccd_handle(self) -> int | None:
         """The descriptor that turns notifications on, where there is one."""
         notifies = {"notify", "indicate"} & set(self.characteristic.properties)
-        return self.handle + 1 if notifies else None
+        return self.handle + 1 if notifies and self.characteristic.has_cccd else None
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Service:
 def gatt_table(radio: Radio) -> list[Service]:
     """Give handles to a radio's services and characteristics."""
     services = []
-    handle = 1
+    handle = radio.first_handle
     for uuid in dict.fromkeys(each.service for each in radio.characteristics):
         service = Service(handle, uuid, [])
         for characteristic in radio.characteristics:
@@ -52,6 +52,23 @@ def gatt_table(radio: Radio) -> list[Service]:
         services.append(service)
         handle += 1
     return services
+
+
+def attributes(radio: Radio) -> list[Attribute]:
+    """List the characteristics of every service."""
+    return [each for service in gatt_table(radio) for each in service.attributes]
+
+
+def characteristic_at(radio: Radio, handle: int) -> Characteristic | None:
+    """Give the characteristic that a handle leads to now."""
+    return next(
+        (a.characteristic for a in attributes(radio) if a.handle == handle), None
+    )
+
+
+def has_cccd_at(radio: Radio, handle: int) -> bool:
+    """Tell whether a handle now leads to a switch for notifications."""
+    return any(each.cccd_handle == handle for each in attributes(radio))
 
 
 def advertisement(radio: Radio) -> bytes:

@@ -16,6 +16,10 @@ MAX_LINE = 4096
 HELP = """\
   on NAME, off NAME   work the power switch
   drop NAME           break the link
+  stall NAME          hold all traffic, with the link left open
+  blackout NAME       lose all traffic, with the link left open
+  restore NAME        end a stall or a blackout
+  lose NAME           lose the next frame on its way to the robot
   noise NAME          send random bytes to Home Assistant
   state NAME          describe the robot
   help NAME           list what else can be done to it"""
@@ -33,6 +37,26 @@ def _drop(robot: SimulatedRobot) -> str:
     return f"{robot.name} loses its link"
 
 
+def _stall(robot: SimulatedRobot) -> str:
+    robot.path.stall()
+    return f"The path to {robot.name} stalls"
+
+
+def _black_out(robot: SimulatedRobot) -> str:
+    robot.path.black_out()
+    return f"The path to {robot.name} goes dark"
+
+
+def _restore(robot: SimulatedRobot) -> str:
+    robot.path.restore()
+    return f"The path to {robot.name} is open"
+
+
+def _lose(robot: SimulatedRobot) -> str:
+    robot.lose_next_frame()
+    return f"{robot.name} will miss a frame"
+
+
 def _noise(robot: SimulatedRobot) -> str:
     if robot.host is None:
         return f"{robot.name} is not connected"
@@ -43,6 +67,7 @@ def _noise(robot: SimulatedRobot) -> str:
 def _state(robot: SimulatedRobot) -> str:
     facts = {
         "power": "on" if robot.powered else "off",
+        "path": robot.path.condition,
         "link": robot.host.port if robot.host else "none",
     } | robot.state()
     return "\n".join([robot.name, *(f"  {k}: {v}" for k, v in facts.items())])
@@ -63,6 +88,10 @@ COMMANDS: dict[str, Callable[[SimulatedRobot], str | None]] = {
     "on": lambda robot: robot.power_on(),
     "off": lambda robot: robot.power_off(),
     "drop": _drop,
+    "stall": _stall,
+    "blackout": _black_out,
+    "restore": _restore,
+    "lose": _lose,
     "noise": _noise,
     "state": _state,
     "help": _help,

@@ -2,10 +2,13 @@
 
 import asyncio
 from collections.abc import Callable
+from functools import partial
 from typing import Any, cast, override
 
 from aioesphomeapi import api_pb2
 from aioesphomeapi.core import MESSAGE_TYPE_TO_PROTO
+
+from .path import Path
 
 # Protobuf builds its classes at run time, out of a type checker's sight.
 pb: Any = api_pb2
@@ -40,24 +43,34 @@ class ApiClient(asyncio.Protocol):
 
     def __init__(
         self,
+        network: Path,
         on_message: Callable[[ApiClient, Message], None],
         on_close: Callable[[ApiClient], None],
     ) -> None:
-        """Take the callbacks for a message and for the end."""
+        """Take the network that it is on, and callbacks for a message and the end."""
+        self._network = network
         self._on_message = on_message
         self._on_close = on_close
         self._buffer = bytearray()
+        self._unsent = bytearray()
+        self._hung_up = False
 
     def send(self, message: Message) -> None:
         """Send a message, unless the client has gone."""
-        if not self._transport.is_closing():
-            body = message.SerializeToString()
-            number = MESSAGE_NUMBERS[type(message)]
-            self._transport.write(b"\0" + _varint(len(body)) + _varint(number) + body)
+        body = message.SerializeToString()
+        number = MESSAGE_NUMBERS[type(message)]
+        self._unsent += b"\0" + _varint(len(body)) + _varint(number) + body
+        self._network.carry_surely(self._flush)
 
     def close(self) -> None:
         """Hang up, after what has been sent."""
-        self._transport.close()
+        self._hung_up = True
+        self._network.carry_surely(self._transport.close)
+
+    def _flush(self) -> None:
+        data, self._unsent = bytes(self._unsent), bytearray()
+        if not self._transport.is_closing():
+            self._transport.write(data)
 
     @override
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
@@ -65,12 +78,15 @@ class ApiClient(asyncio.Protocol):
 
     @override
     def connection_lost(self, exc: Exception | None) -> None:
-        self._on_close(self)
+        self._network.carry_surely(partial(self._on_close, self))
 
     @override
     def data_received(self, data: bytes) -> None:
+        self._network.carry_surely(partial(self._read, data))
+
+    def _read(self, data: bytes) -> None:
         self._buffer += data
-        while not self._transport.is_closing():
+        while not self._hung_up:
             try:
                 number, body = self._take_frame()
             except IndexError:

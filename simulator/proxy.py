@@ -2,19 +2,21 @@
 
 import asyncio
 import re
+from typing import override
 
 from aioesphomeapi.model import BluetoothDeviceRequestType, BluetoothProxyFeature
 
 from . import ble
 from .esphome_api import ApiClient, Message, pb
+from .esphome_device import EsphomeDevice
 from .proxy_slot import Error, Slot
 from .robot import SimulatedRobot
 
-ESPHOME_VERSION = "2026.10.0"
 FEATURES = (
     BluetoothProxyFeature.PASSIVE_SCAN
     | BluetoothProxyFeature.ACTIVE_CONNECTIONS
     | BluetoothProxyFeature.REMOTE_CACHING
+    | BluetoothProxyFeature.CACHE_CLEARING
     | BluetoothProxyFeature.RAW_ADVERTISEMENTS
 )
 CONNECT_REQUESTS = (
@@ -23,7 +25,7 @@ CONNECT_REQUESTS = (
 )
 
 
-class BluetoothProxy:
+class BluetoothProxy(EsphomeDevice):
     """What Home Assistant's ESPHome integration takes for an ESP32 in the room."""
 
     def __init__(
@@ -35,15 +37,13 @@ class BluetoothProxy:
         host: str = "127.0.0.1",
     ) -> None:
         """Make a proxy; port 0 takes a free port at the first start, and keeps it."""
-        self.name = name
-        self.mac = mac.upper()
-        self.port = port
+        super().__init__(name, mac, port, host)
         self.slots = slots
-        self.host = host
+        # An ESP32 keeps each GATT table in its flash, until it is told to forget it.
+        self._tables: dict[int, list[ble.Service]] = {}
         self._in_range: dict[int, tuple[SimulatedRobot, int]] = {}
         self._taken: dict[int, Slot] = {}
         self._subscriber: ApiClient | None = None
-        self._server: asyncio.Server | None = None
         self._scan_timer: asyncio.TimerHandle | None = None
 
     @property
@@ -59,78 +59,45 @@ class BluetoothProxy:
             raise ValueError(f"{address!r} is not a Bluetooth address")
         self._in_range[int(address.replace(":", ""), 16)] = (robot, rssi)
 
-    async def start(self) -> None:
-        """Listen for Home Assistant."""
-        if self._server is None:
-            self._server = await asyncio.get_running_loop().create_server(
-                lambda: ApiClient(self._answer, self._unsubscribe), self.host, self.port
-            )
-            self.port = self._server.sockets[0].getsockname()[1]
+    @override
+    def describe(self) -> dict[str, object]:
+        return {
+            "model": "Simulated Bluetooth proxy",
+            "bluetooth_mac_address": self.mac,
+            "bluetooth_proxy_feature_flags": FEATURES,
+        }
 
-    async def stop(self) -> None:
-        """Lose power: every client and every robot is dropped without a word."""
-        if (server := self._server) is not None:
-            self._server = None
-            server.close()
-            server.abort_clients()
-            await server.wait_closed()
-            self._unsubscribe(self._subscriber)
-
-    def _answer(self, client: ApiClient, request: Message) -> None:
+    @override
+    def on_request(self, client: ApiClient, request: Message) -> None:
         match request:
-            case pb.HelloRequest():
-                client.send(
-                    pb.HelloResponse(
-                        api_version_major=1, api_version_minor=12, name=self._node_name
-                    )
-                )
-            case pb.PingRequest():
-                client.send(pb.PingResponse())
-            case pb.DisconnectRequest():
-                client.send(pb.DisconnectResponse())
-                client.close()
-            case pb.DeviceInfoRequest():
-                client.send(self._device_info())
-            case pb.ListEntitiesRequest():
-                client.send(pb.ListEntitiesDoneResponse())
             case pb.SubscribeBluetoothConnectionsFreeRequest():
                 self._report_slots(client)
             case pb.SubscribeBluetoothLEAdvertisementsRequest():
-                self._unsubscribe(self._subscriber)
+                if self._subscriber is not None:
+                    self.on_leave(self._subscriber)
                 self._subscriber = client
                 self._scan(client)
             case pb.UnsubscribeBluetoothLEAdvertisementsRequest():
-                self._unsubscribe(client)
+                self.on_leave(client)
             case pb.BluetoothDeviceRequest():
                 self._answer_device(client, request)
             case _ if type(request).__name__.startswith("BluetoothGATT"):
                 self._answer_gatt(client, request)
 
-    @property
-    def _node_name(self) -> str:
-        return re.sub(r"[^a-z0-9]+", "-", self.name.lower())
-
-    def _device_info(self) -> Message:
-        return pb.DeviceInfoResponse(
-            name=self._node_name,
-            friendly_name=self.name,
-            mac_address=self.mac,
-            bluetooth_mac_address=self.mac,
-            esphome_version=ESPHOME_VERSION,
-            manufacturer="Hobby Robots",
-            model="Simulated Bluetooth proxy",
-            bluetooth_proxy_feature_flags=FEATURES,
-        )
-
     def _answer_device(self, client: ApiClient, request: Message) -> None:
         address = request.address
         slot = self._taken.get(address)
         connecting = request.request_type in CONNECT_REQUESTS
-        if slot is not None:
+        if request.request_type == BluetoothDeviceRequestType.CLEAR_CACHE:
+            self._tables.pop(address, None)
+            client.send(
+                pb.BluetoothDeviceClearCacheResponse(address=address, success=True)
+            )
+        elif slot is not None:
             if connecting:
                 slot.confirm()
             elif request.request_type == BluetoothDeviceRequestType.DISCONNECT:
-                slot.close()
+                slot.disconnect()
         elif connecting and client is self._subscriber and self._free_slots:
             robot, _ = self._in_range.get(address, (None, 0))
             self._taken[address] = Slot(client, address, robot, self._free)
@@ -140,7 +107,11 @@ class BluetoothProxy:
 
     def _answer_gatt(self, client: ApiClient, request: Message) -> None:
         if (slot := self._taken.get(request.address)) and (robot := slot.robot):
-            slot.serve(robot, request)
+            if isinstance(request, pb.BluetoothGATTGetServicesRequest):
+                table = ble.gatt_table(robot.radio)
+                slot.list_services(self._tables.setdefault(request.address, table))
+            else:
+                slot.serve(robot, request)
         else:
             client.send(
                 pb.BluetoothGATTErrorResponse(
@@ -166,7 +137,8 @@ class BluetoothProxy:
             )
         )
 
-    def _unsubscribe(self, client: ApiClient | None) -> None:
+    @override
+    def on_leave(self, client: ApiClient) -> None:
         # The firmware serves one subscriber, and keeps no robot without it.
         if client is not self._subscriber:
             return

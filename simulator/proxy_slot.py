@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Callable
 from enum import IntEnum
+from functools import partial
 from uuid import UUID
 
 from . import ble
@@ -50,8 +51,7 @@ class Slot:
         self._address = address
         self._robot = robot
         self._on_free = on_free
-        self._table = ble.gatt_table(robot.radio) if robot else []
-        self._attributes = [a for service in self._table for a in service.attributes]
+        self._leaving = self._closed = False
         # A notification needs both the proxy's ear and the robot's descriptor.
         self._forwarded: set[int] = set()
         self._enabled: set[int] = set()
@@ -67,39 +67,45 @@ class Slot:
         """The robot, while it is connected."""
         return self._robot if self._robot and self._robot.host is self._host else None
 
+    def disconnect(self) -> None:
+        """End the connection behind all that was written, or the attempt at once."""
+        if robot := self.robot:
+            self._leaving = True
+            robot.path.carry_surely(self.close)
+        else:
+            self.close()
+
     def close(self, error: Error = Error.NONE) -> None:
         """End the connection or the attempt, and give the slot back."""
+        if self._closed:
+            return
+        self._closed = True
         self._attempt.cancel()
         if robot := self.robot:
-            robot.detach()
+            robot.release(self._host)
         self._reply(pb.BluetoothDeviceConnectionResponse, error=error)
         self._on_free(self._address)
 
     def confirm(self) -> None:
         """Tell the client that the connection stands, if it does."""
-        if self.robot:
+        if (robot := self.robot) and not self._leaving:
             self._reply(
-                pb.BluetoothDeviceConnectionResponse, connected=True, mtu=ble.MTU
+                pb.BluetoothDeviceConnectionResponse, connected=True, mtu=ble.mtu(robot)
             )
 
     def serve(self, robot: SimulatedRobot, request: Message) -> None:
-        """Answer one GATT request."""
+        """Answer one GATT request, by way of the robot's path if it goes on the air."""
+        handle = request.handle
         match request:
-            case pb.BluetoothGATTGetServicesRequest():
-                self._list_services()
-            case pb.BluetoothGATTNotifyRequest(handle=handle):
+            case pb.BluetoothGATTNotifyRequest():
                 _switch(self._forwarded, handle, on=request.enable)
                 self._reply(pb.BluetoothGATTNotifyResponse, handle=handle)
-            case pb.BluetoothGATTWriteDescriptorRequest(handle=handle):
-                if any(each.cccd_handle == handle for each in self._attributes):
-                    _switch(self._enabled, handle, on=any(request.data))
-                    self._reply(pb.BluetoothGATTWriteResponse, handle=handle)
-                else:
-                    self._refuse(handle, Error.INVALID_HANDLE)
             case pb.BluetoothGATTWriteRequest():
                 self._write(robot, request)
+            case pb.BluetoothGATTReadRequest():
+                robot.path.carry(partial(self._read, robot, handle))
             case _:
-                self._refuse(request.handle, Error.READ_NOT_PERMITTED)
+                robot.path.carry(partial(self._use_descriptor, robot, request))
 
     async def _connect(self) -> None:
         if await ble.connect(self._robot, self._host):
@@ -107,9 +113,10 @@ class Slot:
         else:
             self.close(Error.CONNECT_FAILED)
 
-    def _list_services(self) -> None:
+    def list_services(self, table: list[ble.Service]) -> None:
+        """Send a GATT table, which need not be the one that the robot has now."""
         services = []
-        for service in self._table:
+        for service in table:
             listed = pb.BluetoothGATTService(
                 uuid=_halves(service.uuid), handle=service.handle
             )
@@ -130,24 +137,39 @@ class Slot:
 
     def _write(self, robot: SimulatedRobot, request: Message) -> None:
         handle = request.handle
-        target = next((a for a in self._attributes if a.handle == handle), None)
-        accepted = target is not None and ble.write(
-            robot, target.characteristic, request.data, response=request.response
-        )
-        if not request.response:
-            return
-        if accepted:
+        answer = partial(self._refuse, handle, Error.WRITE_NOT_PERMITTED)
+        if (target := ble.characteristic_at(robot.radio, handle)) is None:
+            answer = partial(self._refuse_handle, robot, handle)
+        elif ble.write(robot, target, request.data, response=request.response):
+            answer = partial(self._reply, pb.BluetoothGATTWriteResponse, handle=handle)
+        if request.response:
+            robot.path.carry(answer)
+
+    def _read(self, robot: SimulatedRobot, handle: int) -> None:
+        if (target := ble.characteristic_at(robot.radio, handle)) is None:
+            self._refuse_handle(robot, handle)
+        elif "read" in target.properties:
+            self._reply(pb.BluetoothGATTReadResponse, handle=handle)
+        else:
+            self._refuse(handle, Error.READ_NOT_PERMITTED)
+
+    def _use_descriptor(self, robot: SimulatedRobot, request: Message) -> None:
+        handle = request.handle
+        if not ble.has_cccd_at(robot.radio, handle):
+            self._refuse_handle(robot, handle)
+        elif isinstance(request, pb.BluetoothGATTWriteDescriptorRequest):
+            _switch(self._enabled, handle, on=any(request.data))
             self._reply(pb.BluetoothGATTWriteResponse, handle=handle)
         else:
-            self._refuse(
-                handle, Error.WRITE_NOT_PERMITTED if target else Error.INVALID_HANDLE
-            )
+            value = bytes((handle in self._enabled, 0))
+            self._reply(pb.BluetoothGATTReadResponse, handle=handle, data=value)
 
     def _notify(self, data: bytes) -> None:
-        for attribute in self._attributes:
+        if (robot := self.robot) is None:
+            return
+        for attribute in ble.attributes(robot.radio):
             if (
-                self._robot is not None
-                and attribute.characteristic.uuid == self._robot.radio.notify_uuid
+                attribute.characteristic.uuid == robot.radio.notify_uuid
                 and attribute.handle in self._forwarded
                 and attribute.cccd_handle in self._enabled
             ):
@@ -156,6 +178,12 @@ class Slot:
                     handle=attribute.handle,
                     data=data,
                 )
+
+    def _refuse_handle(self, robot: SimulatedRobot, handle: int) -> None:
+        if robot.radio.hangs_up_on_bad_handle:
+            self.close(Error.LINK_TIMEOUT)
+        else:
+            self._refuse(handle, Error.INVALID_HANDLE)
 
     def _refuse(self, handle: int, error: Error) -> None:
         self._reply(pb.BluetoothGATTErrorResponse, handle=handle, error=error)

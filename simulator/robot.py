@@ -21,6 +21,8 @@ class Characteristic:
     service: str
     uuid: str
     properties: tuple[str, ...]
+    # Some HM-10 clones lack the descriptor that turns notifications on.
+    has_cccd: bool = True
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +36,9 @@ class Radio:
     service_uuids: tuple[str, ...] = ()
     # The whole field as it goes on air, its first two bytes included.
     manufacturer_field: bytes = b""
+    # New firmware can move the whole table.
+    first_handle: int = 1
+    hangs_up_on_bad_handle: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)

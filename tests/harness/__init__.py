@@ -40,6 +40,7 @@ The house
         name="Rex",           also the entry's title
         connection="serial",  by default "ble" where the model has it
         pty=True,             a local port with a baud rate, in place of socket://
+        esphome=True,         an ESPHome serial proxy, in place of socket://
         baudrate=9600,        in the entry only if given
         options={...},
         powered=True,
@@ -87,9 +88,13 @@ a robot that is off or taken, it holds a slot until the robot comes or 20 s pass
     house.scanner.out_of_range.add(bot.address)   for adverts and new connects
     house.add_scanner(slots=3, rssi=-80)
     house.slots_in_use
+    bot.sim.radio = replace(bot.sim.radio, first_handle=40)   behind a cached table
+
+For the real bleak-esphome, stop `house.scanner` and see tests.harness.proxies.
 
 Serial.
 
     await bot.bridge.stop()  .start()     the bridge closes, or the cable is pulled
     bot.bridge.silent = True              socket:// only
+    bot.bridge.network.stall()            esphome:// only; `.restore()` ends it
 """

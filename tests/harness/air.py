@@ -73,6 +73,8 @@ class Scanner:
         self.rssi = rssi
         self.out_of_range: set[str] = set()
         self.clients: list[Backend] = []
+        # GATT tables, used whatever a client asks, and cleared only while connected.
+        self.tables: dict[str, list[ble.Service]] = {}
         self._hass = hass
         self._remote: _Remote | None = None
 
@@ -84,7 +86,7 @@ class Scanner:
         return self._remote is not None and self.slots_in_use < self.slots
 
     def start(self) -> None:
-        """Come on line, remembering nothing."""
+        """Come on line, remembering no advertisement."""
         if self._remote is not None:
             return
         connector = HaBluetoothConnector(
@@ -205,33 +207,43 @@ class Backend(BaseBleakClient):
         await _suffer(self._faults.subscribe)
         if not {"notify", "indicate"} & set(characteristic.properties):
             raise BleakError(f"{characteristic.uuid} does not notify")
-        await self._round_trip()
-        self._listeners[characteristic.uuid] = callback
+        if (switch := characteristic.get_descriptor(ble.CCCD_UUID)) is None:
+            raise BleakError(f"{characteristic.uuid} has no client config descriptor")
+        await self.read_gatt_descriptor(switch)
+        self._listeners[characteristic.handle] = callback
 
     async def stop_notify(self, characteristic) -> None:
         self._require_link()
-        self._listeners.pop(characteristic.uuid, None)
+        self._listeners.pop(characteristic.handle, None)
 
     async def write_gatt_char(self, characteristic, data, response) -> None:
         self._require_link()
         await _suffer(self._faults.write)
-        accepted = ble.write(
-            self._sim, characteristic.obj, bytes(data), response=response
+        target = ble.characteristic_at(self._sim.radio, characteristic.handle)
+        accepted = target and ble.write(
+            self._sim, target, bytes(data), response=response
         )
         # The reply to a command may well arrive before its write returns.
         await asyncio.sleep(0)
         if response:
             await self._round_trip()
+            if target is None:
+                self._refuse_handle()
             if not accepted:
                 raise BleakError("Write not permitted")
 
     async def read_gatt_descriptor(self, descriptor, **kwargs) -> bytearray:
         await self._round_trip()
+        if not ble.has_cccd_at(self._sim.radio, descriptor.handle):
+            self._refuse_handle()
         return bytearray((bool(self._listeners), 0))
 
     async def read_gatt_char(self, characteristic, **kwargs) -> bytearray:
         await self._round_trip()
-        if "read" not in characteristic.properties:
+        target = ble.characteristic_at(self._sim.radio, characteristic.handle)
+        if target is None:
+            self._refuse_handle()
+        if "read" not in target.properties:
             raise BleakError("Read not permitted")
         return bytearray()
 
@@ -241,7 +253,15 @@ class Backend(BaseBleakClient):
         await asyncio.sleep(0)
         self._require_link()
 
+    def _refuse_handle(self) -> None:
+        if self._sim.radio.hangs_up_on_bad_handle:
+            self.lose()
+        self._require_link()
+        raise BleakError("Invalid handle")
+
     async def clear_cache(self) -> bool:
+        self._require_link()
+        self._scanner.tables.pop(self.address, None)
         return True
 
     async def _refuse(self, *args, **kwargs):
@@ -257,7 +277,8 @@ class Backend(BaseBleakClient):
 
     def _services(self) -> BleakGATTServiceCollection:
         services = BleakGATTServiceCollection()
-        for entry in ble.gatt_table(self._sim.radio):
+        table = ble.gatt_table(self._sim.radio)
+        for entry in self._scanner.tables.setdefault(self.address, table):
             service = BleakGATTService(entry, entry.handle, entry.uuid)
             services.add_service(service)
             for attribute in entry.attributes:
@@ -278,8 +299,11 @@ class Backend(BaseBleakClient):
         return services
 
     def _notify(self, data: bytes) -> None:
-        if listener := self._listeners.get(self._sim.radio.notify_uuid):
-            self._loop.call_soon(listener, bytearray(data))
+        radio = self._sim.radio
+        for handle, listener in self._listeners.items():
+            source = ble.characteristic_at(radio, handle)
+            if source is not None and source.uuid == radio.notify_uuid:
+                self._loop.call_soon(listener, bytearray(data))
 
     def _require_link(self) -> None:
         if not self.is_connected:

@@ -10,6 +10,7 @@ from homeassistant.helpers import device_registry as dr, entity_registry as er
 from simulator.bridge import SerialBridge
 from simulator.cable import SerialCable
 from simulator.robot import Host, SimulatedRobot
+from simulator.serial_proxy import SerialProxy
 
 from .air import Beacon, Faults
 from .clock import Clock
@@ -26,7 +27,7 @@ class Bot:
     sim: SimulatedRobot
     address: str | None = None
     beacon: Beacon | None = None
-    bridge: SerialBridge | SerialCable | None = None
+    bridge: SerialBridge | SerialCable | SerialProxy | None = None
     entry: MockConfigEntry | None = None
     _phone: Host = field(
         default_factory=lambda: Host(

@@ -14,6 +14,7 @@ from simulator.bridge import SerialBridge
 from simulator.cable import SerialCable
 from simulator.robot import SimulatedRobot
 from simulator.robots import MODELS
+from simulator.serial_proxy import SerialProxy
 
 from .air import Beacon, Faults, Scanner
 from .bot import DOMAIN, Bot
@@ -128,13 +129,16 @@ class House:
         sim: SimulatedRobot | None = None,
         address: str | None = None,
         pty: bool = False,
+        esphome: bool = False,
     ) -> Bot:
         if sim is None:
             sim = MODELS[model](name or "Rex")
         elif name is not None:
             sim.name = name
         if connection is None:
-            connection = "ble" if "ble" in sim.ports and not pty else "serial"
+            connection = (
+                "ble" if "ble" in sim.ports and not (pty or esphome) else "serial"
+            )
         assert connection in {"ble", "serial"} & set(sim.ports), sim.ports
         bot = Bot(hass=self.hass, clock=self.clock, sim=sim)
         self.bots.append(bot)
@@ -144,6 +148,9 @@ class House:
         if connection == "ble":
             bot.address = (address or f"AA:BB:CC:DD:EE:{number:02X}").upper()
             bot.beacon = Beacon(sim, Faults())
+        elif esphome:
+            bot.bridge = SerialProxy(sim, f"02:00:00:00:03:{number:02X}")
+            await bot.bridge.start()
         else:
             path = self._folder / f"ttyUSB{number}"
             bot.bridge = SerialCable(sim, path) if pty else SerialBridge(sim)

@@ -1,4 +1,4 @@
-"""The TCP bridge and the cable, as the real serialx meets them."""
+"""The TCP bridge, the cable and the serial proxy, as the real serialx meets them."""
 
 import asyncio
 
@@ -7,6 +7,7 @@ import serialx
 
 from simulator.bridge import SerialBridge
 from simulator.cable import SerialCable
+from simulator.serial_proxy import SerialProxy
 from tests.harness.parrot import Parrot
 
 
@@ -29,10 +30,12 @@ def parrot():
     return robot
 
 
-@pytest.fixture(params=["tcp", "pty"])
+@pytest.fixture(params=["tcp", "pty", "esphome"])
 async def bridge(request, clock, parrot, tmp_path):
     if request.param == "tcp":
         bridge = SerialBridge(parrot)
+    elif request.param == "esphome":
+        bridge = SerialProxy(parrot, "02:00:00:00:00:01")
     else:
         bridge = SerialCable(parrot, tmp_path / "port")
     await bridge.start()
@@ -58,6 +61,7 @@ async def test_bytes_cross_in_no_time(clock, bridge, parrot):
     await clock.until(lambda: parrot.host is None, 1)
 
 
+@pytest.mark.parametrize("bridge", ["tcp", "pty"], indirect=True)
 async def test_a_listener_gets_a_whole_flood(clock, bridge, parrot):
     transport, port = await open_port(bridge.url)
     await clock.until(lambda: parrot.host, 1)
@@ -73,7 +77,9 @@ async def test_goes_and_comes_back_under_the_same_name(clock, bridge, parrot):
     await bridge.stop()
     await clock.until(lambda: port.lost, 1)
     assert parrot.host is None
-    with pytest.raises((ConnectionRefusedError, FileNotFoundError)):
+    with pytest.raises(
+        (ConnectionRefusedError, FileNotFoundError, serialx.SerialException)
+    ):
         await open_port(url)
     await bridge.start()
     transport, port = await open_port(url)
@@ -114,8 +120,32 @@ async def test_silent_bridge_carries_nothing(clock, bridge, parrot):
     assert not port.lost
 
 
-@pytest.mark.parametrize("bridge", ["pty"], indirect=True)
-async def test_cable_passes_the_baud_rate(clock, bridge, parrot):
+@pytest.mark.parametrize("bridge", ["esphome"], indirect=True)
+async def test_a_proxy_serves_one_client(bridge):
+    await open_port(bridge.url)
+    with pytest.raises(OSError, match="already in use"):
+        await open_port(bridge.url)
+
+
+@pytest.mark.parametrize("bridge", ["esphome"], indirect=True)
+@pytest.mark.parametrize("whole", [False, True])
+async def test_all_comes_late_through_a_stalled_proxy(clock, bridge, parrot, whole):
+    transport, port = await open_port(bridge.url)
+    path = bridge.network if whole else parrot.path
+    path.stall()
+    transport.write(b"a")
+    parrot.send(b"z")
+    pins = asyncio.create_task(transport.get_modem_pins())
+    await asyncio.sleep(5)
+    assert not (parrot.record.writes or port.heard or port.lost)
+    assert not pins.done()
+    path.restore()
+    await pins
+    assert port.heard == b"zA"
+
+
+@pytest.mark.parametrize("bridge", ["pty", "esphome"], indirect=True)
+async def test_the_baud_rate_is_passed_on(clock, bridge, parrot):
     for baudrate in (9600, 115200, 57600):
         transport, port = await open_port(bridge.url, baudrate)
         transport.write(b"a")

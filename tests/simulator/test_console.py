@@ -12,6 +12,7 @@ import subprocess
 import sys
 
 import pytest
+import serialx
 
 from simulator.console import obey, run_console
 from simulator.robot import Host
@@ -41,6 +42,20 @@ def test_switch_link_and_noise(parrot):
     assert obey([parrot], "squawk Old Polly hi") == "Old Polly is off"
     obey([parrot], "on Old Polly")
     assert parrot.powered
+
+
+@pytest.mark.parametrize(
+    ("verb", "condition", "arrives"),
+    [("stall", "stalled", b"ab"), ("blackout", "dark", b""), ("lose", "open", b"b")],
+)
+async def test_faults_of_the_path(parrot, verb, condition, arrives):
+    assert f"  {verb} NAME" in obey([parrot], "help")
+    obey([parrot], f"{verb} Old Polly")
+    assert f"path: {condition}" in obey([parrot], "state Old Polly")
+    parrot.receive(b"a")
+    parrot.receive(b"b")
+    assert obey([parrot], "restore Old Polly") == "The path to Old Polly is open"
+    assert b"".join(data for _, data in parrot.record.writes) == arrives
 
 
 def test_world_method(parrot):
@@ -146,6 +161,19 @@ def test_runs_alone(loopback):
         assert process.stderr.read() == ""
 
 
+@pytest.mark.timeout(60)
+async def test_runs_a_serial_proxy(loopback):
+    with simulator("learm:esphome", "--port", "0") as process:
+        text = read_until(process, "Ctrl-C")
+        assert "or add ESPHome with host 127.0.0.1" in text
+        url = re.search(r"esphome://\S+", text)[0]
+        reader, writer = await serialx.open_serial_connection(url, baudrate=9600)
+        writer.write(bytes.fromhex("5555020f"))
+        assert await reader.readexactly(4) == bytes.fromhex("5555040f")
+        writer.close()
+        await writer.wait_closed()
+
+
 def test_port_in_use(loopback):
     with socket.create_server(("127.0.0.1", 0)) as server:
         port = server.getsockname()[1]
@@ -160,6 +188,7 @@ def test_port_in_use(loopback):
     [
         ("r2d2", "'r2d2' is not a model"),
         ("mip:serial", "mip connects by ble"),
+        ("mip:esphome", "mip connects by ble"),
         ("--port=70000", "--port is from 0 to"),
     ],
 )

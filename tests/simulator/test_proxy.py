@@ -1,17 +1,19 @@
 """The simulated proxy, as the real aioesphomeapi and bleak-esphome meet it."""
 
 import asyncio
-from contextlib import AsyncExitStack, ExitStack
+from contextlib import AsyncExitStack
+from dataclasses import replace
 
 from aioesphomeapi import APIClient, APIConnectionError
 from bleak.exc import BleakError
-from bleak_esphome import connect_scanner
 import bleak_retry_connector
 import pytest
 
 from homeassistant.components import bluetooth
+from simulator.ble import CCCD_UUID
 from simulator.proxy import BluetoothProxy
 from tests.harness.parrot import LONG_SERVICE, NOTIFY, SERVICE, WRITE, Parrot
+from tests.harness.proxies import joined
 
 ADDRESS = "AA:BB:CC:00:00:01"
 OTHER = "AA:BB:CC:00:00:02"
@@ -26,31 +28,8 @@ def parrot():
 
 @pytest.fixture
 async def join(hass, house):
-    """Start a proxy and make it a scanner, as the ESPHome integration does."""
     async with AsyncExitStack() as stack:
-
-        async def join(proxy):
-            await proxy.start()
-            stack.push_async_callback(proxy.stop)
-            api = APIClient("127.0.0.1", proxy.port, None)
-
-            async def on_stop(expected):
-                data.bluetooth_device.async_set_unavailable()
-                for callback in list(data.disconnect_callbacks):
-                    callback()
-                undo.close()
-
-            await api.connect(on_stop, login=True)
-            stack.push_async_callback(api.disconnect)
-            info, _, _ = await api.device_info_and_list_entities()
-            data = connect_scanner(api, info, available=True)
-            undo = stack.enter_context(ExitStack())
-            undo.callback(data.scanner.async_setup())
-            undo.callback(bluetooth.async_register_scanner(hass, data.scanner))
-            await asyncio.sleep(1)
-            return api
-
-        yield join
+        yield lambda proxy: stack.enter_async_context(joined(hass, proxy))
 
 
 @pytest.fixture
@@ -169,7 +148,7 @@ async def test_restart_drops_robots(hass, clock, join, proxy, parrot):
     client = await connect(hass, lost=lost.append)
     port = proxy.port
     await proxy.stop()
-    await clock.settle()
+    await asyncio.sleep(0.01)
     assert lost == [client]
     assert parrot.host is None
     await join(proxy)
@@ -190,6 +169,80 @@ async def test_second_proxy_cannot_have_a_taken_robot(hass, join, proxy, parrot)
     await asyncio.sleep(1)
     assert (await connect(hass)).is_connected
     assert second.slots_in_use == 1
+
+
+def switch(client):
+    return client.services.get_characteristic(NOTIFY).get_descriptor(CCCD_UUID)
+
+
+async def test_reads(hass, proxy):
+    client = await connect(hass)
+    assert await client.read_gatt_descriptor(switch(client)) == b"\0\0"
+    await client.start_notify(NOTIFY, lambda *_: None)
+    assert await client.read_gatt_descriptor(switch(client)) == b"\1\0"
+    with pytest.raises(BleakError, match="Read not permitted"):
+        await client.read_gatt_char(NOTIFY)
+
+
+async def test_the_mtu_is_the_robots(hass, proxy, parrot):
+    parrot.longest_write = 244
+    client = await connect(hass)
+    outlet = client.services.get_characteristic(WRITE)
+    assert (client.mtu_size, outlet.max_write_without_response_size) == (247, 244)
+
+
+@pytest.mark.parametrize(
+    ("cut", "answered"), [("stall", True), ("black_out", False), ("network", True)]
+)
+async def test_answers_come_late_or_never(hass, proxy, parrot, cut, answered):
+    client = await connect(hass)
+    path = proxy.network if cut == "network" else parrot.path
+    (path.black_out if cut == "black_out" else path.stall)()
+    requests = asyncio.gather(
+        client.read_gatt_descriptor(switch(client)),
+        client.read_gatt_char(NOTIFY),
+        client.write_gatt_char(WRITE, b"x", response=True),
+        return_exceptions=True,
+    )
+    await asyncio.sleep(5)
+    assert not requests.done()
+    path.restore()
+    kinds = [type(result) for result in await requests]
+    assert kinds == (
+        [bytearray, BleakError, BleakError] if answered else [TimeoutError] * 3
+    )
+
+
+@pytest.mark.parametrize("whole", [False, True])
+async def test_a_disconnect_comes_behind_the_writes(hass, proxy, parrot, whole):
+    client = await connect(hass)
+    path = proxy.network if whole else parrot.path
+    path.stall()
+    for data in (b"a", b"b"):
+        await client.write_gatt_char(WRITE, data, response=False)
+    leaving = asyncio.create_task(client.disconnect())
+    await asyncio.sleep(5)
+    assert (leaving.done(), proxy.slots_in_use) == (False, 1)
+    assert not parrot.record.writes
+    path.restore()
+    await leaving
+    assert [data for _, data in parrot.record.writes] == [b"a", b"b"]
+    assert (parrot.host, proxy.slots_in_use) == (None, 0)
+
+
+async def test_a_table_is_kept_until_it_is_cleared(hass, join, proxy, parrot):
+    await connect(hass)
+    await proxy.stop()
+    await asyncio.sleep(0.01)
+    parrot.radio = replace(parrot.radio, first_handle=40)
+    await join(proxy)
+    client = await connect(hass)
+    with pytest.raises(BleakError, match="Invalid handle"):
+        await client.start_notify(NOTIFY, lambda *_: None)
+    assert await client.clear_cache()
+    await client.disconnect()
+    client = await connect(hass)
+    assert client.services.get_characteristic(WRITE).handle == 42
 
 
 async def test_client_with_a_key_is_told_to_do_without(proxy):
