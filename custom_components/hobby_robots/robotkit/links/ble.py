@@ -1,7 +1,7 @@
 """Bluetooth Low Energy, through whichever adapter or proxy reaches the robot."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 import logging
 from typing import override
@@ -21,6 +21,10 @@ CHUNK_BYTES = 20
 _GATT_TIMEOUT_S = 10.0
 # A silent proxy never answers, and another may have the robot in reach by now.
 _SILENT_TIMEOUT_S = 1.0
+# A proxy that has gone fails a read a moment before it counts as disconnected.
+_LOSS_LAG_S = 0.05
+
+type _Client = bleak_retry_connector.BleakClientWithServiceCache
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,41 +67,58 @@ class BleLink(Link):
         """Take a way to find the robot, and the profiles that it may have."""
         self._find_device = find_device
         self._profiles = profiles
-        self._client: bleak_retry_connector.BleakClientWithServiceCache | None = None
+        self._client: _Client | None = None
         self._outlet: BleakGATTCharacteristic | None = None
         self._inlet: BleakGATTCharacteristic | None = None
         self._chunk_gap_s = 0.0
-        self._table_works = self._silent = False
+        self._table_works = self._distrusted = self._silent = False
 
     @override
     async def open(self, receive: Receiver, lost: LossHandler) -> None:
+        opened = False
+
         def disconnected(client: object) -> None:
-            # Attempts that fail inside establish_connection report here too.
-            if client is self._client:
+            # Attempts that fail on the way report here too.
+            if opened and client is self._client:
                 lost(LinkError("link_lost"))
 
-        device = self._find_device()
         try:
-            # Looked up now: Home Assistant swaps this class when Bluetooth starts.
-            client = self._client = await bleak_retry_connector.establish_connection(
-                bleak_retry_connector.BleakClientWithServiceCache,
-                device,
-                device.address,
-                disconnected,
-                max_attempts=2,
-            )
-            async with asyncio.timeout(_GATT_TIMEOUT_S):
+            client = await self._connect(disconnected)
+            try:
+                await self._subscribe(client, receive)
+            except BleakError:
+                if client.is_connected:
+                    raise
+                # A wrong handle can end the link, and so the chance to clear the table.
+                client = await self._connect(disconnected)
+                await _attempt(client.clear_cache, _SILENT_TIMEOUT_S)
                 await self._subscribe(client, receive)
         except BleakOutOfConnectionSlotsError as error:
             raise LinkError("no_slots") from error
         except (BleakError, EOFError, OSError) as error:
             raise LinkError("cannot_connect") from error
+        if not client.is_connected:
+            raise LinkError("link_lost")
+        opened = True
 
-    async def _subscribe(
-        self,
-        client: bleak_retry_connector.BleakClientWithServiceCache,
-        receive: Receiver,
-    ) -> None:
+    async def _connect(self, disconnected: Callable[[object], None]) -> _Client:
+        device = self._find_device()
+        # Looked up now: Home Assistant swaps this class when Bluetooth starts.
+        client = self._client = await bleak_retry_connector.establish_connection(
+            bleak_retry_connector.BleakClientWithServiceCache,
+            device,
+            device.address,
+            disconnected,
+            max_attempts=2,
+        )
+        return client
+
+    async def _subscribe(self, client: _Client, receive: Receiver) -> None:
+        def notified(_: BleakGATTCharacteristic, data: bytearray) -> None:
+            # Short of this, a stale handle may merely have met another descriptor.
+            self._table_works = True
+            receive(bytes(data))
+
         def find(uuid: str, service: str) -> BleakGATTCharacteristic | None:
             found = [
                 c for c in client.services.characteristics.values() if c.uuid == uuid
@@ -112,8 +133,8 @@ class BleLink(Link):
                 self._chunk_gap_s = gatt.chunk_gap_s
                 await asyncio.sleep(gatt.settle_s)
                 try:
-                    await client.start_notify(inlet, lambda _, got: receive(bytes(got)))
-                    self._table_works = True
+                    async with asyncio.timeout(_GATT_TIMEOUT_S):
+                        await client.start_notify(inlet, notified)
                 except BleakError:
                     # Some modules lack the descriptor, which only a proxy insists on.
                     if not gatt.notify_optional or inlet.get_descriptor(_NOTIFY_SWITCH):
@@ -150,15 +171,21 @@ class BleLink(Link):
                 await client.read_gatt_descriptor(switch)
             else:
                 await client.read_gatt_char(inlet)
-        except BleakError:
-            # A refusal has come all the way too.
+        except BleakError as error:
+            self._silent = False
+            await asyncio.sleep(_LOSS_LAG_S)
+            # A refusal has come all the way too, unless the table is wrong. Backends
+            # share no code for that, only the words.
+            if "invalid handle" in str(error).lower():
+                self.distrust()
+                raise
             if not client.is_connected:
                 raise
         self._silent = False
 
     @override
     def distrust(self) -> None:
-        self._table_works = False
+        self._distrusted = True
 
     @override
     async def close(self) -> None:
@@ -167,13 +194,15 @@ class BleLink(Link):
             return
         # A proxy's cached table is used whatever we ask, so one that has failed would
         # fail for ever. It can be cleared only while connected.
-        clearing = [] if self._table_works or self._silent else [client.clear_cache]
-        for step in (*clearing, client.disconnect):
-            brief = self._silent or step != client.disconnect
-            try:
-                async with asyncio.timeout(
-                    _SILENT_TIMEOUT_S if brief else _GATT_TIMEOUT_S
-                ):
-                    await step()
-            except Exception:  # Each backend fails its own way once the radio is gone.
-                _LOGGER.debug("Disconnecting failed", exc_info=True)
+        if self._distrusted or not self._table_works:
+            await _attempt(client.clear_cache, _SILENT_TIMEOUT_S)
+        patience_s = _SILENT_TIMEOUT_S if self._silent else _GATT_TIMEOUT_S
+        await _attempt(client.disconnect, patience_s)
+
+
+async def _attempt(step: Callable[[], Awaitable[object]], timeout_s: float) -> None:
+    try:
+        async with asyncio.timeout(timeout_s):
+            await step()
+    except Exception:  # Each backend fails its own way once the radio is gone.
+        _LOGGER.debug("%s failed", step.__name__, exc_info=True)
