@@ -6,6 +6,7 @@ from itertools import count
 from typing import Literal, Self
 
 from simulator.bridge import SerialBridge
+from simulator.esphome_device import EsphomeDevice
 from simulator.proxy import BluetoothProxy
 from simulator.robot import SimulatedRobot
 from simulator.robots import MODELS
@@ -89,12 +90,13 @@ class House:
             await self.home_assistant.stop()
             self._switch_off()
 
-    async def add_proxy(self, proxy: BluetoothProxy) -> None:
-        """Start a proxy, and add it through ESPHome's config flow."""
+    async def add_proxy(self, proxy: EsphomeDevice) -> str:
+        """Start a proxy, add it through ESPHome's flow, and return its entry's id."""
         await proxy.start()
         self._simulators.push_async_callback(proxy.stop)
         form = await self.client.start_flow("esphome")
-        _entry_id(await self.client.answer(form, {"host": HOST, "port": proxy.port}))
+        step = await self.client.answer(form, {"host": HOST, "port": proxy.port})
+        return _entry_id(step)
 
     def switch_on(self, name: str, model: str) -> SimulatedRobot:
         """Make a simulated robot, as yet on no link."""
@@ -132,14 +134,21 @@ class House:
     async def add_robot(self, name: str, model: str, connection: Connection) -> Robot:
         """Add a new robot, by discovery or by the serial form, and name it."""
         body = self.switch_on(name, model)
-        if connection == "ble":
-            form = await self.discovery(self.advertise(body))
-            asked = {field["name"] for field in form["data_schema"] or ()}
-            fields = {"model": model} if "model" in asked else {}
-        else:
-            menu = await self.client.start_flow(DOMAIN)
-            form = await self.client.answer(menu, {"next_step_id": "serial"})
-            fields = {"model": model, "device": await self.plug_in(body)}
+        if connection == "serial":
+            return await self.add_on_port(body, await self.plug_in(body))
+        form = await self.discovery(self.advertise(body))
+        asked = {field["name"] for field in form["data_schema"] or ()}
+        return await self._finish(
+            body, form, {"model": model} if "model" in asked else {}
+        )
+
+    async def add_on_port(self, body: SimulatedRobot, device: str) -> Robot:
+        """Add a robot by the serial form, and name it."""
+        menu = await self.client.start_flow(DOMAIN)
+        form = await self.client.answer(menu, {"next_step_id": "serial"})
+        return await self._finish(body, form, {"model": body.model, "device": device})
+
+    async def _finish(self, body: SimulatedRobot, form: Json, fields: Json) -> Robot:
         step = await self.client.answer(form, fields)
         if step.get("step_id") == "confirm":
             step = await self.client.answer(step, {})

@@ -2,20 +2,13 @@
 
 import asyncio
 
-from demo.client import OPTIONS_FLOWS
 from demo.waiting import until
 from simulator.proxy import BluetoothProxy
 
+from .options import connect_on_demand
+
 MODELS = ("miposaur", "mip", "miposaur", "mip", "alpha1", "yahboom_arduino")
 DRIVE = {"direction": "spin_left", "duration": 30, "wait": False}
-
-
-async def connect_on_demand(client, robot):
-    menu = await client.start_options_flow(robot.entry_id)
-    form = await client.answer(menu, {"next_step_id": "general"}, OPTIONS_FLOWS)
-    fields = {"connection_mode": "on_demand", "idle_time": 600}
-    done = await client.answer(form, fields, OPTIONS_FLOWS)
-    assert done["type"] == "create_entry"
 
 
 async def test_six_robots_share_four_slots(private_house):
@@ -24,7 +17,7 @@ async def test_six_robots_share_four_slots(private_house):
     robots = await asyncio.gather(
         *(house.add_robot(f"Robot {n}", model, "ble") for n, model in enumerate(MODELS))
     )
-    await asyncio.gather(*(connect_on_demand(client, robot) for robot in robots))
+    await asyncio.gather(*(connect_on_demand(client, robot, 600) for robot in robots))
 
     async def drive(*some):
         target = {"device_id": [robot.device_id for robot in some]}
