@@ -110,7 +110,11 @@ async def test_v2p2(house):
 
     await wobbly.wait_for("balance_mode", "normal")
     await house.client.call("hobby_robots.drive", wobbly.target, direction="forward")
-    await until(lambda: not wobbly.body.moving, "Wobbly to stop", timeout=3)
+    await until(lambda: not any(wobbly.body.wheels), "Wobbly to stop", timeout=3)
+    # It runs out, and the last 5 mm of that are lost in its sway.
+    await wobbly.wait_for("moving", "off")
+    assert abs(wobbly.body.run_out_mm) <= 5
+    await until(lambda: not wobbly.body.moving, "Wobbly to run out", timeout=5)
     assert wobbly.body.state()["travel_mm"] > 20
 
     await house.client.call("hobby_robots.turn", wobbly.target, angle=120)

@@ -54,7 +54,8 @@ async def test_a_v2p2_through_a_stall_and_a_lost_command(
         await until(lambda: any(b"F+" in w for _, w in body.record.writes), "the burst")
         await until(lambda: not any(body.wheels), "the stop", timeout=2)
         await wobbly.wait_for("moving", "off")
-        assert not body.moving
+        assert not any(body.wheels)
+        assert abs(body.run_out_mm) <= 5
 
 
 async def test_an_uno_that_is_reset_as_its_port_opens_drives(house, tmp_path):
@@ -94,4 +95,4 @@ async def test_rfc2217_works_or_says_to_use_socket(house, tmp_path):
             integration=DOMAIN,
         )
         key = f"component.{DOMAIN}.config.error.rfc2217_unanswered"
-        assert "use socket://" in texts["resources"][key]
+        assert "use a socket URL" in texts["resources"][key]
