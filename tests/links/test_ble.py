@@ -5,6 +5,8 @@ from dataclasses import replace
 
 import pytest
 
+from custom_components.hobby_robots.robotkit.errors import LinkError
+from custom_components.hobby_robots.robotkit.links.ble import SERIAL_BRIDGE, BleLink
 from homeassistant.config_entries import SOURCE_USER
 from simulator.proxy import BluetoothProxy
 from simulator.robots import MODELS
@@ -104,6 +106,15 @@ async def test_the_cached_table_is_another_firmwares(house, proxy):
     assert await outcome(long_motion(bot, wait=False)) == "wrong_device"
     sim.radio = radio
     await bot.until_connected()
+
+
+async def test_a_link_that_is_not_open():
+    link = BleLink(pytest.fail, (SERIAL_BRIDGE,))
+    await link.close()
+    with pytest.raises(LinkError, match="link_lost"):
+        await link.write(b"a")
+    with pytest.raises(LinkError, match="link_lost"):
+        await link.check()
 
 
 async def test_only_a_table_that_fails_is_dropped(hass, house):

@@ -137,8 +137,7 @@ async def test_all_comes_late_through_a_stalled_proxy(clock, bridge, parrot, who
     parrot.send(b"z")
     pins = asyncio.create_task(transport.get_modem_pins())
     await asyncio.sleep(5)
-    assert not (parrot.record.writes or port.heard or port.lost)
-    assert not pins.done()
+    assert not any((parrot.record.writes, port.heard, port.lost, pins.done()))
     path.restore()
     await pins
     assert port.heard == b"zA"
