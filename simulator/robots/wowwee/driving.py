@@ -22,6 +22,8 @@ COAST_S = 0.2
 class WowWeeDriving(WowWeeLink):
     """A toy that drives for as long as it stands upright."""
 
+    degrees_per_unit = 5
+
     def __init__(self, name: str) -> None:
         """Stand at the origin."""
         super().__init__(name)
@@ -157,12 +159,13 @@ class WowWeeDriving(WowWeeLink):
             [Leg(sign * speed * STEP_CM_S, 0, ticks * 0.007)],
         )
 
-    def _turn(self, sign: int, fives: int, speed: int) -> None:
+    def _turn(self, sign: int, units: int, speed: int) -> None:
+        degrees = units * self.degrees_per_unit
         rate = TURN_DEG_S / 2 + speed * STEP_DEG_S
         self.on_move()
         self.roll(
-            f"turns {fives * 5} degrees {'right' if sign > 0 else 'left'}",
-            [Leg(0, sign * rate, fives * 5 / rate)],
+            f"turns {degrees} degrees {'right' if sign > 0 else 'left'}",
+            [Leg(0, sign * rate, degrees / rate)],
         )
 
     def _continuous(self, linear: int, turning: int) -> None:

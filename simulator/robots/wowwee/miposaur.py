@@ -20,6 +20,7 @@ class Miposaur(WowWeeToy):
     model = "miposaur"
     product_id = 8
     name_prefix = "Miposaur"
+    degrees_per_unit = 4
     postures: ClassVar = {
         "stuck_on_front": 0,
         "on_front": 1,

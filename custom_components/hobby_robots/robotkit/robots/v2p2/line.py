@@ -41,15 +41,17 @@ class Line:
     def __init__(self, robot: Robot, decoder: protocol.Decoder) -> None:
         """Take the robot to send through, and the decoder of its replies."""
         self.answered_at = -math.inf
+        # How long the last reply took.
+        self.round_trip_s = 0.0
         self._robot = robot
         self._decoder = decoder
         self._on_accepted: Hook = _nothing
         self._over = asyncio.Event()
         self._unanswered = False
         # Whether the last reply could only be that of the last command.
-        self.trusted = False
+        self._trusted = False
         # A command went unanswered, so a reply may be that one's, or that of a burst.
-        self.slipped = False
+        self._slipped = False
 
     @property
     def _timeout_s(self) -> float:
@@ -67,7 +69,7 @@ class Line:
         def written() -> None:
             self._decoder.reset()
             self._over.clear()
-            self.slipped |= self._unanswered
+            self._slipped |= self._unanswered
             self._unanswered = True
             self._on_accepted = on_accepted
             on_write()
@@ -81,17 +83,18 @@ class Line:
         )
         # Only a stop or a question is harmless if it meets another in a burst.
         harmless = frame == protocol.STOP or frame[:1] == b"G"
-        when = None if harmless else self._may_send
+        when = None if harmless else self.may_send
         return Command(frame, _GAP_S, priority, reply, when=when, on_write=written)
 
-    def _may_send(self) -> bool:
-        if not (self.slipped or self._unanswered):
+    def may_send(self) -> bool:
+        """Tell whether the line is in step, and if not, see that it gets so."""
+        if not (self._slipped or self._unanswered):
             return True
         self._robot.later("resync", 0, self._resync)
         return False
 
     def _resync(self) -> None:
-        if self.slipped or self._unanswered:
+        if self._slipped or self._unanswered:
             question = self.command(protocol.ask(Query.VERSION))
             self._robot.outbox.post(replace(question, key="resync"))
 
@@ -100,17 +103,18 @@ class Line:
         outbox = self._robot.outbox
         if not outbox.awaits_reply:
             # It says nothing unasked, so this is noise, or a reply that came too late.
-            self.slipped = True
+            self._slipped = True
             return False
         self._over.set()
         if not _answers(outbox.last_frame, report):
             outbox.hush(SILENCE_S)
             return False
         self.answered_at, self._unanswered = now(), False
-        self.trusted = not self.slipped
-        if self.slipped:
+        self.round_trip_s = now() - outbox.written_at
+        self._trusted = not self._slipped
+        if self._slipped:
             # Replies flow again. After a silence, the next one can only be its own.
-            self.slipped = False
+            self._slipped = False
             outbox.hush(SILENCE_S)
         elif report == Verdict(ok=True):
             self._on_accepted()
@@ -151,7 +155,7 @@ class Line:
                 report = None
             if not _answers(frame, report):
                 tries -= 1
-            elif self.trusted or frame != protocol.STOP:
+            elif self._trusted or frame != protocol.STOP:
                 return report
             else:
                 # One such reply is to be expected after each that was missed.

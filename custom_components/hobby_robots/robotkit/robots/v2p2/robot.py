@@ -1,11 +1,9 @@
 """The V2P2: a balancer that says nothing unasked."""
 
 from functools import partial
-from itertools import batched
 import math
 from typing import Any, override
 
-from ...capabilities import Job, Level
 from ...clock import now
 from ...errors import NoAnswerError, RobotError
 from ...joints import Joint, Joints
@@ -14,9 +12,9 @@ from ...model import Model
 from ...motion import Lane, Stride
 from ...robot import Robot
 from ...settings import Settings, percent_between
-from ...sounds import Sounds
 from ...stopping import PendingStop
 from . import protocol
+from .buzzer import Buzzer
 from .line import SILENCE_S, Line
 from .protocol import Query
 from .wheels import Drivetrain
@@ -29,7 +27,6 @@ _SERVOS = (
     # The firmware drives it, but the board has no socket for it.
     Joint(id=2, low=-75, high=75, usual=False),
 )
-_TONES = {f"tone_{number}": number for number in range(1, 10)}
 _BALANCING = ("normal", "battery_low")
 _STATUS_READINGS = (
     *("low_battery", "fallen", "autonomous"),
@@ -38,7 +35,7 @@ _STATUS_READINGS = (
 
 
 class V2p2(Robot):
-    """Stopping, readings, servos and tones."""
+    """Stopping, readings and servos."""
 
     poll_s = 0.5
     runs_away = True
@@ -55,16 +52,11 @@ class V2p2(Robot):
         self._battery_due = -math.inf
         self._battery_level: float | None = None
         self._greeted = self._balancing = False
-        Sounds(self, _TONES, self._play_tones)
+        Buzzer(self, self.line)
         can = self.can
         can.readings |= {"battery", "voltage", "speed", *_STATUS_READINGS}
         can.add_named_readings({"balance_mode": tuple(protocol.MODES.values())})
         can.events["collision"] = ("collided",)
-        # Volume 0 is left out: it would silence the low-battery alarm too.
-        self.prefer("volume", default=5)
-        can.levels["volume"] = Level(
-            range(1, 6), partial(self.set_preference, "volume")
-        )
 
     @override
     async def probe(self) -> bool:
@@ -167,8 +159,11 @@ class V2p2(Robot):
         # The first status holds whatever was latched while nobody was asking.
         if status.collision and self._greeted:
             self.events.tell("collision", "collided", {})
-        if not balancing and self.body.run is not None and self.body.run.live:
-            self.body.fail(RobotError("not_balancing"))
+        if self.body.run is not None and self.body.run.live:
+            if not balancing:
+                self.body.fail(RobotError("not_balancing"))
+            elif self._wheels.have_stalled(status):
+                self.body.fail(RobotError("did_not_arrive"))
 
     async def _send_stride(self, stride: Stride) -> None:
         def take(servo: int) -> None:
@@ -181,14 +176,3 @@ class V2p2(Robot):
             except RobotError:
                 self._joints.note({servo: None})
                 raise
-
-    def _play_tones(self, tones: list[int], pause_s: float, repeat: int) -> Job:
-        # A new tune cuts off the last, so each waits for that one to end.
-        size = 1 if pause_s else protocol.MOST_TONES
-        return self.in_turn(
-            (
-                self.line.command(protocol.beep(tune, self.state["volume"])),
-                len(tune) * protocol.TONE_S + pause_s,
-            )
-            for tune in batched(tones * repeat, size, strict=False)
-        )

@@ -1,7 +1,7 @@
 """The V2P2's wheels: courses, distances and turns."""
 
 import asyncio
-from collections.abc import Callable
+import math
 from typing import TYPE_CHECKING
 
 from ...clock import forever, now
@@ -9,7 +9,9 @@ from ...driving import Course, Direction, Wheels, nearest_step
 from ...errors import RobotError
 from ...motion import Movement, Run
 from ...outbox import Priority
+from ...stopping import succeeded
 from . import protocol
+from .odometry import Approach, Standstill, gained
 from .protocol import Query, Status
 
 if TYPE_CHECKING:
@@ -18,15 +20,26 @@ if TYPE_CHECKING:
 _WATCH_EVERY_S = 0.05
 _TURN_PIECE_DEGREES = 90
 _NEAR_UNITS = 3
-# A turn that friction holds this near its target for this long is over too.
+# Friction can hold a turn this far from its target.
 _RESTING_UNITS = 8
-_RESTING_S = 0.5
+# Longer than the heading stays at the far end of an overshoot.
+_RESTING_S = 0.3
 # Well under the nominal paces, which hold for one build on a smooth floor.
 _SLOWEST_DEGREES_PER_S = 30.0
 _DISTANCE_MARGIN = 1.5
-_SETTLE_S = 3.0
-# After this long, less than 5 mm of a stop's run-out are left.
-_RUN_OUT_S = 2.0
+_TURN_SPARE_S = 3.0
+# A stop's run-out is over by then. After the shorter time, under 5 mm of it are left.
+_RUN_OUT_S = 4.0
+_VISIBLE_RUN_OUT_S = 2.0
+# Driven wheels that stay within so many ticks for so long are blocked.
+_STALL_TICKS = 3
+_STALL_S = 0.7
+# The firmware changes its pace only as it steps, and that can be once in a second
+# during a run-out or a reversal.
+_SET_OFF_S = 0.3
+_LATE_SET_OFF_S = 1.3
+# A joystick that has not been heard of for so long has been let go.
+_LET_GO_S = 1.0
 # A balancer never stands still. In a second it sways less than this, and drives more.
 _SWAY_TICKS = 35
 _SWAY_UNITS = 20
@@ -41,9 +54,8 @@ _SIGNS = {
 }
 
 
-def _gained(start: int, end: int) -> int:
-    """Return how far a 16-bit counter has moved, across its wrap."""
-    return (end - start + 0x8000) % 0x10000 - 0x8000
+def _sign(number: int) -> int:
+    return (number > 0) - (number < 0)
 
 
 def _pieces(degrees: int) -> list[int]:
@@ -51,21 +63,6 @@ def _pieces(degrees: int) -> list[int]:
         return [degrees]
     whole, rest = divmod(degrees, _TURN_PIECE_DEGREES)
     return [_TURN_PIECE_DEGREES] * whole + [rest] * bool(rest)
-
-
-def _turned(start: int, left: int, units: int) -> Callable[[Status], bool]:
-    """Return a test of whether the heading has come so far from its start."""
-    nearest, since = units, now()
-
-    def arrived(status: Status) -> bool:
-        nonlocal nearest, since
-        short = units - left * _gained(start, status.heading_units)
-        if short < nearest:
-            nearest, since = short, now()
-        resting = short <= _RESTING_UNITS and now() - since >= _RESTING_S
-        return resting or short <= min(_NEAR_UNITS, units // 4)
-
-    return arrived
 
 
 class Drivetrain:
@@ -77,6 +74,12 @@ class Drivetrain:
         self._line = robot.line
         # What the robot has accepted; None while that is in doubt.
         self._accepted: dict[str, int | None] = {"speed": None, "spin": None}
+        # The signs of the drive and the spin that it last accepted.
+        self._way = (0, 0)
+        self._run_out_until = -math.inf
+        self._standstill: Standstill | None = None
+        # The way that was last found blocked, and when that was last asked for.
+        self._blocked = self._way, -math.inf
         Wheels(robot, self._follow)
         robot.can.actions.update(drive_distance=self._drive_distance, turn=self._turn)
 
@@ -88,6 +91,36 @@ class Drivetrain:
         """Refuse while it roams by itself, since it then sets off after any stop."""
         if self._robot.state["autonomous"]:
             raise RobotError("autonomous")
+
+    def have_stalled(self, status: Status) -> bool:
+        """Take in a status, and tell whether wheels that are driven stand still.
+
+        The wheel speed is of no use for this: it keeps its last value.
+        """
+        if self._standstill is None or None in self._accepted.values():
+            return False
+        still_s = self._standstill.seconds(status.travel_ticks, status.heading_units)
+        if still_s < _STALL_S:
+            return False
+        self._blocked = self._way, now()
+        return True
+
+    def _note_way(self) -> None:
+        speed, spin = (_sign(value or 0) for value in self._accepted.values())
+        if (speed, spin) == self._way:
+            return
+        if self._way[0] not in (0, speed):
+            self._run_out_until = now() + _RUN_OUT_S
+        self._way = speed, spin
+        grace_s = _LATE_SET_OFF_S if now() < self._run_out_until else _SET_OFF_S
+        self._standstill = Standstill(_STALL_TICKS, grace_s) if speed or spin else None
+
+    def _refuse_pushing_on(self, way: tuple[int, int]) -> None:
+        """Refuse a joystick that is still held the way that was found blocked."""
+        blocked, asked_at = self._blocked
+        if way == blocked and now() - asked_at < _LET_GO_S:
+            self._blocked = way, now()
+            raise RobotError("did_not_arrive")
 
     async def _set(
         self,
@@ -106,6 +139,7 @@ class Drivetrain:
 
         def accepted() -> None:
             self._accepted.update(values)
+            self._note_way()
             if run is not None:
                 run.unanswered = False
 
@@ -115,12 +149,12 @@ class Drivetrain:
 
     async def comes_to_rest(self) -> bool:
         """Wait out the run-out of a stop, and tell whether the counters agree."""
-        await asyncio.sleep(_RUN_OUT_S / 2)
+        await asyncio.sleep(_VISIBLE_RUN_OUT_S / 2)
         before: Status = await self._line.ask(Query.STATUS, tries=2)
-        await asyncio.sleep(_RUN_OUT_S / 2)
+        await asyncio.sleep(_VISIBLE_RUN_OUT_S / 2)
         after: Status = await self._line.ask(Query.STATUS, tries=2)
-        rolled = abs(_gained(before.travel_ticks, after.travel_ticks))
-        turned = abs(_gained(before.heading_units, after.heading_units))
+        rolled = abs(gained(before.travel_ticks, after.travel_ticks))
+        turned = abs(gained(before.heading_units, after.heading_units))
         # No stop holds a robot that roams, and Moving shows that by itself.
         return after.autonomous or (rolled < _SWAY_TICKS and turned < _SWAY_UNITS)
 
@@ -130,6 +164,8 @@ class Drivetrain:
     async def _follow(self, course: Course, run: Run) -> None:
         self.require_obedience()
         ahead, left = _SIGNS[course.direction]
+        if run.movement.leased:
+            self._refuse_pushing_on((ahead, left))
         speed = ahead * nearest_step(course.effort, len(protocol.SPEEDS_MM_S))
         spin = left * (1 if ahead else nearest_step(course.effort, 2))
         if None in self._accepted.values():
@@ -153,14 +189,11 @@ class Drivetrain:
                 return status
         raise RobotError("not_balancing")
 
-    async def _watch(self, arrived: Callable[[Status], bool]) -> None:
-        while not arrived(await self._status()):  # noqa: ASYNC110 - it must be asked
-            await asyncio.sleep(_WATCH_EVERY_S)
-
     def _drive_distance(self, distance: float, speed: float) -> Movement | None:
         if not (ticks := round(abs(distance) * 10 / protocol.MM_PER_TICK)):
             return None
         step = nearest_step(speed / 100, len(protocol.SPEEDS_MM_S))
+        nominal_mm_s = protocol.SPEEDS_MM_S[step - 1]
         sign = 1 if distance > 0 else -1
 
         async def perform(run: Run) -> None:
@@ -168,13 +201,42 @@ class Drivetrain:
             start = (await self._status()).travel_ticks
             await self._drive(sign * step, run)
             run.under_way()
-            await self._watch(
-                lambda status: sign * _gained(start, status.travel_ticks) >= ticks
-            )
+            approach = Approach(ticks, nominal_mm_s)
+            while True:
+                gone = sign * gained(start, (await self._status()).travel_ticks)
+                left_s = approach.stop_in_s(gone, self._line.round_trip_s)
+                if left_s is not None:
+                    break
+                await asyncio.sleep(_WATCH_EVERY_S)
+            await asyncio.sleep(left_s)
+            await succeeded(self._robot.body.brake())
+            # It has arrived in time, so the run-out does not count against it.
+            run.arm()
+            await asyncio.sleep(_RUN_OUT_S)
 
-        nominal_s = abs(distance) * 10 / protocol.SPEEDS_MM_S[step - 1]
-        limit_s = nominal_s * _DISTANCE_MARGIN + _SETTLE_S
-        return Movement(perform=perform, limit_s=limit_s, must_arrive=True)
+        limit_s = abs(distance) * 10 / nominal_mm_s * _DISTANCE_MARGIN + _RUN_OUT_S
+        return Movement(
+            perform=perform, limit_s=limit_s, must_arrive=True, brakes=False
+        )
+
+    async def _until_turned(
+        self, start: int, left: int, units: int, *, to_rest: bool
+    ) -> None:
+        """Wait until the heading has come so far from its start, or rests there."""
+        standstill = Standstill(1)
+        slack = min(max(units // 2, _NEAR_UNITS), _RESTING_UNITS)
+        while True:
+            heading = (await self._status()).heading_units
+            short = units - left * gained(start, heading)
+            still_s = standstill.seconds(heading)
+            if to_rest:
+                if abs(short) <= slack and still_s >= _RESTING_S:
+                    return
+            elif short <= _RESTING_UNITS:
+                return
+            if still_s >= _STALL_S:
+                raise RobotError("did_not_arrive")
+            await asyncio.sleep(_WATCH_EVERY_S)
 
     def _turn(self, angle: float, speed: float) -> Movement | None:
         # A fixed turn has no speed. Pieces add up, and so would a retried one.
@@ -191,9 +253,10 @@ class Drivetrain:
                 run.under_way()
                 if units:
                     # One piece is kept in hand, so a lost link leaves little to turn.
-                    await self._watch(_turned(start, left, units))
+                    await self._until_turned(start, left, units, to_rest=False)
                 units += piece * 100 // 66
-            await self._watch(_turned(start, left, units))
+            # A stop makes the heading of the moment its target, overshoot and all.
+            await self._until_turned(start, left, units, to_rest=True)
 
-        limit_s = degrees / _SLOWEST_DEGREES_PER_S + _SETTLE_S
+        limit_s = degrees / _SLOWEST_DEGREES_PER_S + _TURN_SPARE_S
         return Movement(perform=perform, limit_s=limit_s, must_arrive=True)

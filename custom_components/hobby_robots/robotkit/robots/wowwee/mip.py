@@ -61,6 +61,7 @@ class Mip(WowWee):
     )
     set_volume_op = OwnOp.SET_VOLUME
     fades = False
+    degrees_per_unit = protocol.DEGREES_PER_UNIT
 
     def __init__(
         self, model: Model, settings: Settings, memory: dict[str, Any]

@@ -38,6 +38,7 @@ class Miposaur(WowWee):
     favourite_sounds = ("roar_1", "growl_1", "laugh_1", "purr_1", "burping_1")
     set_volume_op = OwnOp.SET_VOLUME
     fades = True
+    degrees_per_unit = own.DEGREES_PER_UNIT
 
     def __init__(
         self, model: Model, settings: Settings, memory: dict[str, Any]

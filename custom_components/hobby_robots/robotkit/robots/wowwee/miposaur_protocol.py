@@ -18,6 +18,8 @@ from .protocol import (
 )
 
 MOST_FADE_MS = 2550
+# The sheet says 5, as for MiP. The SDKs say 4, and so does an owner's toy.
+DEGREES_PER_UNIT = 4
 
 
 class OwnOp(IntEnum):

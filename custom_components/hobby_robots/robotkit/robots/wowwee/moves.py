@@ -27,11 +27,17 @@ _SETTLE_S = 1.0
 _POSTURE_S = 3.0
 
 
+def _pieces(total: int, most: int) -> list[int]:
+    whole, rest = divmod(total, most)
+    return [most] * whole + [rest] * bool(rest)
+
+
 class Moves:
     """A toy drives while packets keep coming, or makes one move by itself."""
 
-    def __init__(self, robot: Robot) -> None:
+    def __init__(self, robot: Robot, degrees_per_unit: int) -> None:
         """Declare the ways to drive."""
+        self._degrees_per_unit = degrees_per_unit
         self._robot = robot
         self._wheels = Wheels(robot, self._follow, proportional=True)
         self._rolling: Run | None = None
@@ -83,24 +89,26 @@ class Moves:
             perform=partial(self._follow, Course.toward(direction, speed), crazy=True),
         )
 
-    def _one_move(self, data: bytes, seconds: float) -> Movement:
+    def _one_by_one(self, *moves: tuple[bytes, float]) -> Movement:
+        """Return moves that the toy makes by itself, each given its seconds."""
+
         async def perform(run: Run) -> None:
-            await self._roll(Command(data, GAP_S, Priority.MOTION), run)
-            await asyncio.sleep(seconds)
+            for data, seconds in moves:
+                await self._roll(Command(data, GAP_S, Priority.MOTION), run)
+                await asyncio.sleep(seconds)
 
         return Movement(perform=perform, limit_s=None)
 
     def _drive_timed(self, direction: str, speed: float, duration: float) -> Movement:
         check_range("duration", duration, 0.01, protocol.MOST_TIMED_MS / 1000)
         step = nearest_step(Course.toward(direction, speed).ahead, protocol.TIMED_STEPS)
-        return self._one_move(
-            protocol.drive_timed(step, round(duration * 1000)), duration
+        return self._one_by_one(
+            (protocol.drive_timed(step, round(duration * 1000)), duration)
         )
 
     def _drive_distance(self, distance: float, speed: float) -> Movement | None:
         # The command has no speed. Legs go singly, as a stop may not empty its queue.
-        whole, rest = divmod(round(abs(distance)), protocol.MOST_CM)
-        legs = [cm for cm in [protocol.MOST_CM] * whole + [rest] if cm]
+        legs = _pieces(round(abs(distance)), protocol.MOST_CM)
 
         def written() -> None:
             self._distance_due = now() + _BETWEEN_DISTANCES_S
@@ -118,8 +126,15 @@ class Moves:
 
     def _turn(self, angle: float, speed: float) -> Movement | None:
         check_range("angle", angle, -protocol.MOST_DEGREES, protocol.MOST_DEGREES)
-        if not round(angle / protocol.DEGREES_PER_UNIT):
-            return None
+        unit = self._degrees_per_unit
+        pieces = _pieces(round(abs(angle) / unit), protocol.MOST_TURN_UNITS)
         step = nearest_step(speed / 100, protocol.TURN_STEPS)
         rate = _DEGREES_PER_S + _DEGREES_PER_S_PER_STEP * step
-        return self._one_move(protocol.turn(angle, step), abs(angle) / rate + _SETTLE_S)
+        turns = [
+            (
+                protocol.turn(math.copysign(units * unit, angle), step, unit),
+                units * unit / rate + _SETTLE_S,
+            )
+            for units in pieces
+        ]
+        return self._one_by_one(*turns) if turns else None

@@ -9,7 +9,8 @@ type Rgb = tuple[int, int, int]
 type Parser = Callable[[bytes], object]
 
 DEGREES_PER_UNIT = 5
-MOST_DEGREES = 255 * DEGREES_PER_UNIT
+MOST_TURN_UNITS = 255
+MOST_DEGREES = MOST_TURN_UNITS * DEGREES_PER_UNIT
 MOST_CM = 255
 MOST_TIMED_MS = 255 * 7
 MOST_SOUNDS = 8
@@ -88,10 +89,12 @@ def drive_timed(speed: int, duration_ms: int) -> bytes:
     return frame(op, abs(speed), max(duration_ms // 7, 1))
 
 
-def turn(degrees_right: float, speed: int) -> bytes:
+def turn(
+    degrees_right: float, speed: int, degrees_per_unit: int = DEGREES_PER_UNIT
+) -> bytes:
     """Encode a turn on the spot."""
     op = Op.TURN_RIGHT if degrees_right > 0 else Op.TURN_LEFT
-    return frame(op, round(abs(degrees_right) / DEGREES_PER_UNIT), speed)
+    return frame(op, round(abs(degrees_right) / degrees_per_unit), speed)
 
 
 def play_sounds(sounds: Sequence[int], pause_ms: int, repeat: int, mute: int) -> bytes:

@@ -37,6 +37,7 @@ class WowWee(Robot):
     favourite_sounds: ClassVar[tuple[str, ...]]
     set_volume_op: ClassVar[int]
     fades: ClassVar[bool]
+    degrees_per_unit: ClassVar[int]
 
     def __init__(
         self, model: Model, settings: Settings, memory: dict[str, Any]
@@ -45,7 +46,7 @@ class WowWee(Robot):
         super().__init__(model, settings, memory, protocol.Decoder(self.reports))
         # Until the toy has shown its model, it gets only what both take alike.
         self.identified = False
-        self.moves = Moves(self)
+        self.moves = Moves(self, self.degrees_per_unit)
         self._chest = ChestLamp(self, self.steady_chest, fades=self.fades)
         self._in_long_sound = False
         Sounds(self, self.sounds, self._play_sounds, favourites=self.favourite_sounds)
