@@ -12,6 +12,11 @@ def orders(bot):
     return [line for line in sent(bot).decode().split() if line[0] != "G"]
 
 
+def driven(bot):
+    """Tell whether the motors are told to go; the wheels roll on after that."""
+    return any(bot.sim.wheels)
+
+
 def delay_replies(bot, seconds):
     """Put a slow radio between the robot and the host."""
     send = type(bot.sim).send

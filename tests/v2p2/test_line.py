@@ -7,7 +7,7 @@ import pytest
 
 from tests.trials import fails, meanwhile, steer
 
-from .conftest import STOP, orders, spoil_reply
+from .conftest import STOP, driven, orders, spoil_reply
 
 FAULTS = pytest.mark.parametrize(
     "fault",
@@ -33,24 +33,25 @@ async def test_turn_is_never_sent_again(bot, fault):
     spoil_reply(bot, b"T", **fault)
     with fails("no_answer"):
         await bot.call("turn", angle=180)
-    assert orders(bot) == ["T-090", "X0000"]
+    # The first reply after a missed one proves nothing.
+    assert orders(bot) == ["T-090", "X0000", "X0000"]
     assert silence_after(bot, b"T") >= 0.2
     assert not bot.sim.moving
 
 
 @FAULTS
 @pytest.mark.parametrize(
-    ("frame", "action", "data"),
+    ("frame", "times", "action", "data"),
     [
-        ("F+200", "drive", {"direction": "forward", "duration": 3}),
-        ("M1+09", "move_servo", {"servo": 1, "angle": 9}),
-        ("X0000", "stop", {}),
+        ("F+200", 2, "drive", {"direction": "forward", "duration": 3}),
+        ("M1+09", 2, "move_servo", {"servo": 1, "angle": 9}),
+        ("X0000", 3, "stop", {}),
     ],
 )
-async def test_what_is_safe_is_sent_again(bot, fault, frame, action, data):
+async def test_what_is_safe_is_sent_again(bot, fault, frame, times, action, data):
     spoil_reply(bot, frame.encode(), **fault)
     await bot.call(action, **data)
-    assert orders(bot).count(frame) == 2
+    assert orders(bot).count(frame) == times
     assert silence_after(bot, frame.encode()) >= 0.2
     assert bot.connected
 
@@ -58,7 +59,7 @@ async def test_what_is_safe_is_sent_again(bot, fault, frame, action, data):
 async def test_refused_stop_was_mangled_and_is_sent_again(bot):
     spoil_reply(bot, b"X", b"NO\n", times=3)
     await bot.call("stop")
-    assert orders(bot) == ["X0000"] * 4
+    assert orders(bot) == ["X0000"] * 5
     assert silence_after(bot, b"X") >= 0.2
 
 
@@ -78,7 +79,7 @@ async def test_unanswered_drive_is_not_retried_after_a_stop(bot):
     drive = await meanwhile(bot.call("drive", direction="forward", duration=9), 0.5)
     await bot.call("stop")
     await asyncio.gather(drive, asyncio.sleep(3))
-    assert orders(bot) == ["F+200", "X0000"]
+    assert orders(bot) == ["F+200", "X0000", "X0000"]
 
 
 async def test_stop_goes_on_until_it_is_answered(bot):
@@ -90,7 +91,20 @@ async def test_stop_goes_on_until_it_is_answered(bot):
     assert not bot.connected
     bot.bridge.silent = False
     assert await bot.until_connected() < 3
-    assert not bot.sim.moving
+    assert not driven(bot)
+
+
+async def test_stop_is_repeated_if_the_counters_belie_its_reply(bot):
+    await bot.call("drive", direction="forward", duration=30, wait=False)
+    await asyncio.sleep(1)
+    bot.sim.lose_next_frame()
+    stop = await meanwhile(bot.call("stop"), 0.03)
+    bot.sim.send(b"OK\n")
+    await stop
+    await asyncio.sleep(1.9)
+    assert (driven(bot), bot.state("binary_sensor", "moving")) == (True, "on")
+    await asyncio.sleep(0.3)
+    assert not driven(bot)
 
 
 async def test_servo_that_never_answers_is_unknown(bot):
@@ -129,7 +143,7 @@ async def test_line_of_noise_has_no_robot(bot):
 async def test_robot_that_answers_some_things_is_still_there(bot):
     spoil_reply(bot, b"GV", b"b\xff\0\0\0\0\0\0", times=999)
     await bot.call("drive", direction="forward", duration=20)
-    assert orders(bot) == ["F+200", "X0000"]
+    assert orders(bot) == ["F+200", "X0000", "X0000"]
 
 
 async def test_cable_times_out_sooner_and_survives_a_power_cycle(house):

@@ -7,7 +7,7 @@ import pytest
 from homeassistant.helpers import device_registry as dr
 from tests.trials import fails, meanwhile, probed, refused, reload, steer
 
-from .conftest import delay_replies, orders
+from .conftest import delay_replies, driven, orders
 
 
 @pytest.mark.parametrize("connection", ["serial", "ble"])
@@ -25,7 +25,7 @@ from .conftest import delay_replies, orders
 async def test_drive(bot, clock, direction, speed, rev_s, spin):
     await bot.call("drive", direction=direction, speed=speed, duration=2, wait=False)
     assert (bot.sim.drive_rev_s, bot.sim.spin) == (rev_s, spin)
-    assert await clock.until(lambda: not bot.sim.moving) == pytest.approx(2, abs=0.05)
+    assert await clock.until(lambda: not driven(bot)) == pytest.approx(2, abs=0.05)
 
 
 @pytest.mark.parametrize("latency_s", [0.001, 0.3, 0.6])
@@ -42,7 +42,7 @@ async def test_joystick_sends_each_change_once(bot, clock, latency_s):
         "F-200",
         "T+000",
     ]
-    assert await clock.until(lambda: not bot.sim.moving) < 0.55 + latency_s
+    assert await clock.until(lambda: not driven(bot)) < 0.55 + latency_s
 
 
 @pytest.mark.parametrize(("cm", "start"), [(30, 0), (-30, 0), (50, 32700), (1000, 0)])
@@ -85,14 +85,15 @@ async def test_lost_link_leaves_little_of_a_long_turn(bot):
     await bot.call("turn", angle=3600, wait=False)
     await asyncio.sleep(0.5)
     await bot.bridge.stop()
+    assert -180 < bot.sim.heading_deg < -90
     await asyncio.sleep(60)
-    assert bot.sim.heading_deg == pytest.approx(-180, abs=1)
+    assert bot.sim.heading_deg == pytest.approx(-270, abs=1)
 
 
 @pytest.mark.parametrize(
     ("action", "data"), [("turn", {"angle": 45}), ("drive_distance", {"distance": 9})]
 )
-async def test_blocked_wheels_fail_at_the_deadline(bot, action, data):
+async def test_blocked_wheels_fail(bot, action, data):
     bot.sim.block_wheels()
     with fails("did_not_arrive"):
         await bot.call(action, **data)
@@ -156,7 +157,8 @@ async def test_readings(bot, hass):
     bot.sim.front_mm = None
     await asyncio.sleep(3)
     assert float(bot.state("sensor", "speed")) == 0
-    assert float(bot.state("sensor", "travel")) == pytest.approx(27, abs=0.3)
+    # 27 cm at full speed, less the time to gather it, and with the run-out.
+    assert float(bot.state("sensor", "travel")) == pytest.approx(29.4, abs=0.3)
     assert bot.state("sensor", "distance") == "unknown"
     assert dr.async_get(hass).async_get(bot.device_id).sw_version == "V1.2"
 
@@ -179,6 +181,23 @@ async def test_servos_move_while_it_drives(bot):
     assert bot.sim.moving
 
 
+@pytest.mark.parametrize("phase_s", [0, 0.03, 0.06, 0.09])
+@pytest.mark.parametrize(
+    ("calls", "pause"),
+    [
+        ([[1, 2, 3, 4, 5, 6, 7, 8, 9]], 0),
+        ([[1, 2, 3, 4, 5, 6, 7, 8, 9]], 0.03),
+        ([[1], [2, 3], [4, 5, 6, 7], [8, 9]], 0),
+    ],
+)
+async def test_every_tone_sounds(bot, calls, pause, phase_s):
+    await asyncio.sleep(phase_s)
+    for tones in calls:
+        await bot.call("play_sound", sound=tones, pause=pause)
+    await asyncio.sleep(1)
+    assert bot.sim.heard_tones == [1, 2, 3, 4, 5, 6, 7, 8, 9]
+
+
 async def test_tunes_wait_for_each_other_and_end_at_a_stop(bot):
     await bot.use("number", "volume", "set_value", value=2)
     await reload(bot)
@@ -186,7 +205,7 @@ async def test_tunes_wait_for_each_other_and_end_at_a_stop(bot):
     bot.clear()
     await bot.call("play_sound", sound=[1, 2], repeat=2)
     first, second = (at for at, data in bot.sent_at() if data[:1] == b"S")
-    assert second - first >= 3 * 0.117
+    assert second - first >= 4 * 0.117
     tune = await meanwhile(bot.call("play_sound", sound=[8, 9, 7], pause=1), 1.5)
     await bot.call("stop")
     await tune

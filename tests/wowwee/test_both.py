@@ -9,6 +9,7 @@ from custom_components.hobby_robots.robotkit.robots.wowwee import MODELS
 from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
 from simulator.robots import MODELS as SIMULATORS
 from tests.setup.flows import by_hand, submit
+from tests.trials import fails
 
 from .steps import asked_for, choose, says, sent, watch_events
 
@@ -149,7 +150,15 @@ async def test_stop_hushes_a_long_sound_but_a_drive_does_not(either):
         await either.use("button", "stop", "press")
         await asyncio.sleep(1)
 
-    assert sent(either) == ["77", f"06{either.sim.mute_sound:02x}00", "77"]
+    mute = f"06{either.sim.mute_sound:02x}00"
+    assert sent(either) == ["77", mute, "77", "77", "77"]
+
+
+async def test_sleep_that_cannot_have_been_heard_fails(either):
+    either.sim.after(0.01, either.sim.path.black_out)
+    with fails("no_answer"):
+        await either.use("button", "sleep", "press")
+    assert either.sim.powered
 
 
 async def test_volume(either):

@@ -35,8 +35,12 @@ async def test_drive(either, action, direction, speed, packet, ahead, right):
     await asyncio.sleep(0.15)
 
     assert not either.sim.moving
-    assert either.state("binary_sensor", "moving") == "off"
     assert sent(either) == [packet] * 20 + ["77"]
+    # Nothing confirms a stop, so it counts only once it has been sent twice.
+    assert either.state("binary_sensor", "moving") == "on"
+    await asyncio.sleep(0.11)
+    assert either.state("binary_sensor", "moving") == "off"
+    assert sent(either) == [packet] * 20 + ["77", "77"]
 
 
 async def test_a_drive_goes_on_smoothly_through_polls_and_lamps(either):
@@ -63,8 +67,6 @@ async def test_a_drive_goes_on_smoothly_through_polls_and_lamps(either):
             300,
             0,
         ),
-        ("turn", {"angle": 92, "speed": 1}, ["741201"], 0, 90),
-        ("turn", {"angle": -1275, "speed": 100}, ["73ff18"], 0, -1275),
         (
             "drive_timed",
             {"direction": "backward", "speed": 100, "duration": 1.785},
@@ -79,6 +81,36 @@ async def test_moves_that_the_toy_measures(either, action, data, frames, x, head
 
     assert sent(either) == [*frames, "77"]
     assert (either.sim.x, either.sim.heading) == pytest.approx((x, heading), abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("model", "angle", "speed", "frames", "heading"),
+    [
+        ("mip", 92, 1, ["741201"], 90),
+        ("mip", 360, 50, ["74480c"], 360),
+        ("mip", -1275, 100, ["73ff18"], -1275),
+        ("miposaur", 92, 1, ["741701"], 92),
+        ("miposaur", -90, 50, ["73160c"], -88),
+        ("miposaur", 360, 50, ["745a0c"], 360),
+        ("miposaur", 1020, 1, ["74ff01"], 1020),
+        ("miposaur", -1275, 100, ["73ff18", "734018"], -1276),
+    ],
+)
+async def test_each_toy_turns_by_its_own_unit(
+    toy, model, angle, speed, frames, heading
+):
+    bot = await toy(model)
+    await bot.call("turn", angle=angle, speed=speed)
+
+    assert sent(bot) == [*frames, "77"]
+    assert bot.sim.heading == pytest.approx(heading, abs=0.1)
+
+
+async def test_stop_leaves_no_piece_of_a_turn_to_come(rex):
+    await rex.call("turn", angle=1275, wait=False)
+    await rex.call("stop")
+    await asyncio.sleep(20)
+    assert sent(rex) == ["74ff0c", "77", "77"]
 
 
 async def test_a_move_too_small_to_make_sends_nothing(rex):

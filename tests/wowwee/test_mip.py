@@ -89,7 +89,34 @@ async def test_head_leds_are_read_before_the_first_change(house, toy):
     mip = await house.add("mip")
     mip.sim.head_leds = (3, 0, 0, 3)
     await mip.use("light", "head_2", "turn_on")
+    # A light does not hold up its caller while the stops of a new link go first.
+    assert mip.sim.head_leds == (3, 0, 0, 3)
+    await asyncio.sleep(0.11)
     assert mip.sim.head_leds == (3, 1, 0, 3)
+
+
+async def test_every_stop_ends_a_game_until_the_toy_says_that_it_has(mip):
+    await choose(mip, "mode", "cage")
+    await asyncio.sleep(1)
+    mip.clear()
+    mip.sim.after(0.01, mip.sim.lose_next_frame)
+    for _ in range(2):
+        await mip.call("stop")
+    assert mip.sim.game == "app"
+    await asyncio.sleep(1)
+    assert sent(mip) == ["77", "77", "7601", "77", "7601", "82"]
+
+
+async def test_a_game_that_goes_on_after_both_stops_gets_a_third(mip):
+    await choose(mip, "mode", "cage")
+    await asyncio.sleep(1)
+    mip.clear()
+    for after_s in (0.01, 0.21):
+        mip.sim.after(after_s, mip.sim.lose_next_frame)
+    await mip.call("stop")
+    await asyncio.sleep(1)
+    assert sent(mip) == ["77", "77", "82", "77", "7601", "82"]
+    assert mip.sim.game == "app"
 
 
 async def test_claps_are_listened_for_again_after_a_power_cycle(mip):

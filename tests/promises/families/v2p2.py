@@ -1,10 +1,7 @@
 """The V2P2."""
 
 from tests.promises.bodies import Allowance, Body, wheels
-from tests.promises.orders import (
-    Orders,
-    act,
-)
+from tests.promises.orders import Orders, act
 
 
 class V2p2Body(Body):
@@ -12,6 +9,8 @@ class V2p2Body(Body):
     # Transport: 1 s for a reply through a bridge. Framing: then 200 ms of silence.
     _LOST_REPLY_S = 1.2
     recovery_s = _LOST_REPLY_S
+    # Commands: wheels that are freed make up what they lost, told or not.
+    _lunges = False
 
     def doing(self):
         left, right = self.sim.wheels
@@ -21,13 +20,10 @@ class V2p2Body(Body):
     def moves(self):
         # The last 5 mm of a run-out take seconds, and are lost in a balancer's sway.
         sim = self.sim
-        if sim.wheels_blocked or abs(sim.run_out_mm) <= 5:
-            # Commands: wheels that are freed make up what they lost, told or not.
+        rests = sim.wheels_blocked or abs(sim.run_out_mm) <= 5
+        if rests:
             self._lunges = sim.wheels_blocked
-            return bool(self.doing())
-        return bool(self.doing()) or not self._lunges
-
-    _lunges = False
+        return bool(self.doing()) or not (rests or self._lunges)
 
     def repeat_s(self, activity):
         return 2 * self._LOST_REPLY_S

@@ -28,6 +28,8 @@ _RESTING_S = 0.3
 _SLOWEST_DEGREES_PER_S = 30.0
 _DISTANCE_MARGIN = 1.5
 _TURN_SPARE_S = 3.0
+# The two top speeds need room: a stop while it still gathers pace cannot be aimed.
+_CM_PER_STEP = 7
 # A stop's run-out is over by then. After the shorter time, under 5 mm of it are left.
 _RUN_OUT_S = 4.0
 _VISIBLE_RUN_OUT_S = 2.0
@@ -38,8 +40,6 @@ _STALL_S = 0.7
 # during a run-out or a reversal.
 _SET_OFF_S = 0.3
 _LATE_SET_OFF_S = 1.3
-# A joystick that has not been heard of for so long has been let go.
-_LET_GO_S = 1.0
 # A balancer never stands still. In a second it sways less than this, and drives more.
 _SWAY_TICKS = 35
 _SWAY_UNITS = 20
@@ -78,8 +78,6 @@ class Drivetrain:
         self._way = (0, 0)
         self._run_out_until = -math.inf
         self._standstill: Standstill | None = None
-        # The way that was last found blocked, and when that was last asked for.
-        self._blocked = self._way, -math.inf
         Wheels(robot, self._follow)
         robot.can.actions.update(drive_distance=self._drive_distance, turn=self._turn)
 
@@ -99,11 +97,8 @@ class Drivetrain:
         """
         if self._standstill is None or None in self._accepted.values():
             return False
-        still_s = self._standstill.seconds(status.travel_ticks, status.heading_units)
-        if still_s < _STALL_S:
-            return False
-        self._blocked = self._way, now()
-        return True
+        counters = status.travel_ticks, status.heading_units
+        return self._standstill.seconds(*counters) >= _STALL_S
 
     def _note_way(self) -> None:
         speed, spin = (_sign(value or 0) for value in self._accepted.values())
@@ -114,13 +109,6 @@ class Drivetrain:
         self._way = speed, spin
         grace_s = _LATE_SET_OFF_S if now() < self._run_out_until else _SET_OFF_S
         self._standstill = Standstill(_STALL_TICKS, grace_s) if speed or spin else None
-
-    def _refuse_pushing_on(self, way: tuple[int, int]) -> None:
-        """Refuse a joystick that is still held the way that was found blocked."""
-        blocked, asked_at = self._blocked
-        if way == blocked and now() - asked_at < _LET_GO_S:
-            self._blocked = way, now()
-            raise RobotError("did_not_arrive")
 
     async def _set(
         self,
@@ -164,8 +152,6 @@ class Drivetrain:
     async def _follow(self, course: Course, run: Run) -> None:
         self.require_obedience()
         ahead, left = _SIGNS[course.direction]
-        if run.movement.leased:
-            self._refuse_pushing_on((ahead, left))
         speed = ahead * nearest_step(course.effort, len(protocol.SPEEDS_MM_S))
         spin = left * (1 if ahead else nearest_step(course.effort, 2))
         if None in self._accepted.values():
@@ -192,7 +178,8 @@ class Drivetrain:
     def _drive_distance(self, distance: float, speed: float) -> Movement | None:
         if not (ticks := round(abs(distance) * 10 / protocol.MM_PER_TICK)):
             return None
-        step = nearest_step(speed / 100, len(protocol.SPEEDS_MM_S))
+        fastest = max(2, 1 + int(abs(distance) / _CM_PER_STEP))
+        step = min(nearest_step(speed / 100, len(protocol.SPEEDS_MM_S)), fastest)
         nominal_mm_s = protocol.SPEEDS_MM_S[step - 1]
         sign = 1 if distance > 0 else -1
 

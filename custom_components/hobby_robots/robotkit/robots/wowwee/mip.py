@@ -22,7 +22,7 @@ from ...model import Model
 from ...motion import Movement, Run
 from ...outbox import Command, Priority
 from ...settings import Settings
-from ...stopping import PendingStop
+from ...stopping import PendingStop, succeeded
 from . import mip_protocol as own, protocol
 from .commands import GAP_S, change
 from .mip_protocol import OwnOp
@@ -69,8 +69,8 @@ class Mip(WowWee):
         """Declare what only a MiP can do."""
         super().__init__(model, settings, memory)
         self._playing_game = False
-        # It was told to leave a game, and has yet to say that it has.
-        self._left_game = False
+        # It is to leave a game, and has yet to say that it has.
+        self._leaving_game = False
         self.state.listen("mode", self.show_motion)
         self._clap_turn = asyncio.Lock()
         self._clap_set_at = dict.fromkeys(("clap_sensing", "clap_gap"), -math.inf)
@@ -115,8 +115,8 @@ class Mip(WowWee):
     async def greet(self) -> None:
         await super().greet()
         if self.in_doubt:
-            await self._leave_game()
-            self.body.brake(None)
+            self._leaving_game = True
+            await succeeded(self.body.brake(None))
 
     @override
     async def poll(self, *, first: bool) -> None:
@@ -146,10 +146,10 @@ class Mip(WowWee):
     @override
     async def prove_halt(self, stop: PendingStop) -> None:
         await super().prove_halt(stop)
-        while self._left_game and self.identified:
+        while self._leaving_game and self.identified:
             game = await self.ask(OwnOp.GAME, own.Game, tries=TRIES)
             if game.mode in _IDLE_MODES:
-                self._left_game = False
+                self._leaving_game = False
             else:
                 await stop.repeat()
 
@@ -159,11 +159,12 @@ class Mip(WowWee):
 
     @override
     def may_run_on(self) -> bool:
-        return self._playing_game or (self._left_game and bool(self.body.moving))
+        return self._playing_game or (self._leaving_game and bool(self.body.moving))
 
     @override
     async def after_stop(self) -> None:
-        if self._playing_game or self.state["mode"] not in _IDLE_MODES:
+        in_game = self._playing_game or self.state["mode"] not in _IDLE_MODES
+        if in_game or self._leaving_game:
             await self._leave_game()
         # Every move switches the radar off.
         if self.state["sensing"] == "radar":
@@ -199,7 +200,7 @@ class Mip(WowWee):
         return frame(OwnOp.SET_GAME, code_of(own.GAMES, mode))
 
     async def _leave_game(self) -> None:
-        self._left_game = True
+        self._leaving_game = True
         await self.send(Command(partial(self._game_frame, "app"), GAP_S, Priority.STOP))
 
     def _choose_game(self, mode: str) -> Movement:
