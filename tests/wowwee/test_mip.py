@@ -89,9 +89,6 @@ async def test_head_leds_are_read_before_the_first_change(house, toy):
     mip = await house.add("mip")
     mip.sim.head_leds = (3, 0, 0, 3)
     await mip.use("light", "head_2", "turn_on")
-    # A light does not hold up its caller while the stops of a new link go first.
-    assert mip.sim.head_leds == (3, 0, 0, 3)
-    await asyncio.sleep(0.11)
     assert mip.sim.head_leds == (3, 1, 0, 3)
 
 
