@@ -6,6 +6,7 @@ from itertools import pairwise
 import pytest
 
 from homeassistant.exceptions import HomeAssistantError
+from tests.trials import fails, meanwhile
 
 from .steps import asked_for, says, sent
 
@@ -125,6 +126,16 @@ async def test_stop_leaves_no_leg_to_come(either):
     await either.call("stop")
     await asyncio.sleep(60)
     assert either.sim.x == pytest.approx(35, abs=1)
+
+
+async def test_stop_that_a_brief_outage_takes_follows_at_once(either, clock):
+    await either.call("drive_distance", distance=255, wait=False)
+    either.sim.path.black_out()
+    stop = await meanwhile(either.call("stop"), 0.4)
+    either.sim.path.restore()
+    await clock.until(lambda: not either.sim.moving, 0.16)
+    with fails("no_answer"):
+        await stop
 
 
 async def test_distances_are_half_a_second_apart(rex):

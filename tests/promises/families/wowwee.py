@@ -1,5 +1,8 @@
 """MiPosaur and MiP."""
 
+from collections import deque
+from itertools import takewhile
+
 from simulator.robots.wowwee.mip import GAME_LEGS
 from tests.promises.bodies import Allowance, Body, wheels
 from tests.promises.judge import Permit
@@ -18,6 +21,33 @@ class WowWeeBody(Body):
     beginnings = (("plays animation", "animation"),)
     # Transport: "50-100 ms between ordinary commands", for a stop and a game mode.
     recovery_s = 0.2
+
+    def __init__(self, sim, link):
+        super().__init__(sim, link)
+        self._stops_lost_at = deque(maxlen=2)
+        self._noted = None
+
+    def lose_track(self):
+        words = self.sim.record.words
+        if words and words[-1] is not self._noted and words[-1] == "never gets b'w'":
+            self._noted = words[-1]
+            self._stops_lost_at.append(self.sim.now)
+
+    @property
+    def hangs(self):
+        # Framing: "Setters are silent", and no report marks a stop. If both `77` and
+        # its repeat are lost, nothing tells of it. A game can be read back.
+        if len(self._stops_lost_at) < 2 or getattr(self.sim, "game", None) in GAME_LEGS:
+            return False
+        since = takewhile(
+            lambda write: write[0] > self._stops_lost_at[0],
+            reversed(self.sim.record.writes),
+        )
+        return not any(0x70 <= data[0] <= 0x78 for _, data in since)
+
+    @property
+    def hides_faults(self):
+        return self.hangs
 
     def doing(self):
         sim = self.sim
