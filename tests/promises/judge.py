@@ -212,6 +212,9 @@ class Judge:
         if self._body.prescribes(words) and self._link_excuses():
             return
         since = self._now - self._allowance("hazard").lag_s
+        if self._link_excuses() and self._path_cut_at > self._now - RECONNECT_S:
+            # What a stalled path has held arrives late, even if its call has failed.
+            since = min(since, self._path_cut_at)
         if not any(
             words.startswith(each.hazards)
             and (each.returned is None or each.returned >= since)

@@ -18,7 +18,8 @@ from . import Link, LinkKind, LossHandler, Receiver
 _LOGGER = logging.getLogger(__name__)
 
 CHUNK_BYTES = 20
-_GATT_TIMEOUT_S = 10.0
+# A robot that is owed a stop may be waiting behind a subscription or a disconnect.
+_GATT_TIMEOUT_S = 3.0
 # A silent proxy never answers, and another may have the robot in reach by now.
 _SILENT_TIMEOUT_S = 1.0
 # A proxy that has gone fails a read a moment before it counts as disconnected.
