@@ -50,10 +50,11 @@ class PiCar(YahboomCar):
 
     def _note_lost(self, lost: list[str], winner: str) -> None:
         for text in lost:
-            # The full stop is sent blind, and its last frame covers these two.
+            # The full stop is sent blind, and its last frames cover these.
             blind = (winner == "$4WD,MODE10#" or only_stops(winner)) and text in (
                 "$4WD,CLR000,CLG000,CLB000#",
                 "$0,0,0,0,0,0,0,0,0#",
+                "$0,0,0,0,8,0,0,0,0#",
             )
             self._lose(
                 f"loses {text!r}, which came while it was busy",

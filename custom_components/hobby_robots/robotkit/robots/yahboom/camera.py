@@ -56,6 +56,7 @@ class CameraMount:
     async def halt(self) -> None:
         """Stop the camera if it may be moving."""
         if self.stopping or not self.still:
+            self.stopping = True
             frame = partial(self._encode, Camera.STOP)
             await self._robot.send(
                 Command(frame, self.gap_s, Priority.STOP, key="camera")
@@ -78,6 +79,7 @@ class CameraMount:
 
         async def perform(run: Run) -> None:
             await robot.send(command)
+            robot.reports.put_off(duration_s)
             run.under_way()
             await forever()
 

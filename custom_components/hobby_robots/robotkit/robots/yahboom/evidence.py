@@ -3,7 +3,7 @@
 import asyncio
 from collections.abc import Awaitable, Callable
 
-from ...clock import now
+from ...clock import now, sleep_until
 from ...errors import NoAnswerError
 from ...robot import REPEAT_AFTER_S
 from ...stopping import PendingStop
@@ -56,6 +56,7 @@ class Evidence:
             # an Arduino is deaf for so long that its repeats can then be lost as well.
             for _ in range(2 if deaf_s >= 1 else 1):
                 await self._on_next_report(stop)
+            await sleep_until(reports.drained_at)
         elif await reports.after(count, deaf_s + LAG_S):
             if reports.piles_frames:
                 await self._repeat(stop, 2)
@@ -64,19 +65,21 @@ class Evidence:
             await self._repeat(stop)
             await asyncio.sleep(deaf_s)
         elif self._may_hang:
-            await self._on_next_report(stop)
+            await self._on_next_report(stop, lambda: self._may_hang)
 
     @property
     def _may_hang(self) -> bool:
         """Whether it may be waiting for an echo, as only its next report rules out."""
         reports = self._reports
-        due = reports.expected and not reports.surely_listening
+        due = reports.bound_to_come and not reports.surely_listening
         return due and self._firmware.hangs_at_reports
 
-    async def _on_next_report(self, stop: PendingStop) -> None:
+    async def _on_next_report(
+        self, stop: PendingStop, needed: Callable[[], bool] = lambda: True
+    ) -> None:
         reports, since = self._reports, now()
         count = reports.count
-        while not await reports.after(count, _BLIND_REPEAT_S):
+        while needed() and not await reports.after(count, _BLIND_REPEAT_S):
             if now() - since > self._firmware.deaf_s + 1.5:
                 stop.lose_sight()
             await self._repeat(stop)

@@ -33,6 +33,11 @@ class Firmware:
     # It exits if another frame follows a cut colour frame.
     dies_of_cut_colour: bool = False
 
+    @property
+    def reports_often(self) -> bool:
+        """Whether a caller can be kept waiting for the next report."""
+        return self.slowest_report_s < 3
+
 
 # Its steps down end by alternating between two speeds, so only the top is certain.
 ARDUINO = Firmware(

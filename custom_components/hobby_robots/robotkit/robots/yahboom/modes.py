@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from ...capabilities import Choice, Job
 from ...clock import forever, now
 from ...errors import NoAnswerError, RobotError
-from ...motion import Lane, Movement, Run
+from ...motion import Kind, Lane, Movement, Run
 from ...outbox import Command, Priority
 from ...stopping import PendingStop, succeeded
 from . import protocol, readings
@@ -39,6 +39,7 @@ class Modes:
         # How many more full reports must show that it has left, and from when.
         self._reports_needed, self._count_from = 0, math.inf
         self._leaves = 0
+        self._chosen: Movement | None = None
         if modes := robot.firmware.modes:
             names = tuple(mode.name.lower() for mode in modes)
             robot.can.choices["mode"] = Choice(names, self._choose)
@@ -54,14 +55,20 @@ class Modes:
         """Whether a link that is lost now may leave the car in a mode."""
         return not self.manual or bool(self._reports_needed)
 
+    @property
+    def leaving(self) -> bool:
+        """Whether the car is being given the silence that it needs to end a mode."""
+        return now() < self._left_at
+
     def require_manual(self) -> None:
         """Refuse a command that a mode would discard, or undo."""
-        if not self.manual:
+        run = self._robot.body.run
+        if not self.manual or (run is not None and run.movement is self._chosen):
             raise RobotError("in_mode")
 
     def start_afresh(self) -> None:
         """Take the car to be in manual."""
-        self.current, self._manual_at = Mode.MANUAL, now()
+        self.current = Mode.MANUAL
         self._starts_at = self._left_at = -math.inf
         self._reports_needed = self._leaves = 0
 
@@ -88,12 +95,27 @@ class Modes:
             # Behind a bridge, the first may have been printed before the mode began.
             self._reports_needed = 1 if self._robot.link.proves_delivery else 2
             self._leaves += 1
+            if self.current is None:
+                # Two of the modes light the lamp.
+                self._robot.state.update_soon({"lamp": None})
             self._change_to(Mode.MANUAL)
+            self._watch_drives()
 
         frame = protocol.mode(Mode.MANUAL)
         await self._robot.send(
             Command(frame, gap_s, Priority.STOP, key="manual", on_write=written)
         )
+
+    def _watch_drives(self) -> None:
+        """End a drive that has gone ahead of the proof, once that is overdue."""
+        robot = self._robot
+        if not self._reports_needed:
+            return
+        left_s, run = robot.reports.due_by(self._left_at) - now(), robot.body.run
+        driving = run is not None and run.live and run.movement.kind is Kind.DRIVE
+        if driving and left_s <= 0 and robot.reports.bound_to_come:
+            robot.body.fail(NoAnswerError())
+        robot.later("left", max(left_s, _APART_S), self._watch_drives)
 
     def count_reports(self) -> None:
         """Note that the frame to leave is through, so that later reports tell of it."""
@@ -104,22 +126,22 @@ class Modes:
         robot, reports = self._robot, self._robot.reports
         while self._reports_needed:
             self.count_reports()
-            while self._left_at > now() and self._reports_needed:
+            while self.leaving and self._reports_needed:
                 await reports.next(self._left_at - now())
             if self.manual:
                 # Read together with an earlier frame, it does not brake.
                 await stop.repeat()
                 stop.heard()
-            patience_s = robot.firmware.slowest_report_s
             while self._reports_needed and self.manual:
-                if not await reports.next(patience_s):
+                if (left_s := reports.due_by(self._left_at) - now()) < 0.001:
                     break
+                await reports.next(left_s)
             if not self._reports_needed:
                 break
-            if self.manual and not reports.expected and self._leaves >= _BLIND_LEAVES:
-                self._reports_needed = 0
-                break
             if self._leaves >= _BLIND_LEAVES:
+                if self.manual and not reports.bound_to_come:
+                    self._reports_needed = 0
+                    break
                 stop.lose_sight()
             self.current = None
             await stop.repeat()
@@ -141,7 +163,7 @@ class Modes:
                 robot.body.end(run, NoAnswerError())
             return
         if report.reduced:
-            if now() >= self._left_at:
+            if not self.leaving:
                 self.current = None
         elif not self._reports_needed:
             self.current, self._manual_at = Mode.MANUAL, now()
@@ -149,7 +171,7 @@ class Modes:
             self.current, self._manual_at = Mode.MANUAL, now()
             self._count_from = now() + _APART_S
             self._reports_needed -= 1
-            if self._left_at > now() and not self._reports_needed:
+            if self.leaving and not self._reports_needed:
                 self._left_at = now()
                 robot.outbox.end_hush()
         self.show()
@@ -163,6 +185,7 @@ class Modes:
 
     def _change_to(self, mode: Mode) -> None:
         self.current = mode
+        self._robot.wheels.stopping()
         self._robot.wheels.speed.forget()
         self.show()
 
@@ -170,9 +193,11 @@ class Modes:
         robot, mode = self._robot, Mode[name.upper()]
         if mode is Mode.MANUAL:
             return self._back_to_manual
-        if mode is Mode.OBSTACLE_AVOIDANCE and robot.reports.no_echo:
+
+        def require_echo() -> None:
             # It would wait for one without reading its input, and a Pi drives on.
-            raise RobotError("no_echo")
+            if mode is Mode.OBSTACLE_AVOIDANCE and robot.reports.no_echo:
+                raise RobotError("no_echo")
 
         def written() -> None:
             self._change_to(mode)
@@ -185,6 +210,9 @@ class Modes:
             await succeeded(robot.lanes[Lane.HEAD].stop())
             if not self.manual:
                 await self.leave()
+            if mode is Mode.OBSTACLE_AVOIDANCE:
+                await robot.reports.first()
+                require_echo()
             # Only leaving can follow it, and that need not wait for the car to set off.
             await robot.send(
                 Command(protocol.mode(mode), GAP_S, Priority.MOTION, on_write=written)
@@ -192,12 +220,15 @@ class Modes:
             run.under_way()
             await forever()
 
-        return Movement(perform=perform, limit_s=robot.settings.motion_limit_s)
+        require_echo()
+        self._chosen = Movement(perform=perform, limit_s=robot.settings.motion_limit_s)
+        return self._chosen
 
     async def _back_to_manual(self) -> None:
         # The owner may be ending a silent mode that we did not start.
         robot = self._robot
-        silent = now() - self._manual_at > robot.firmware.slowest_report_s
+        known_at = max(self._manual_at, robot.reports.linked_at)
+        silent = now() - known_at > robot.firmware.slowest_report_s
         if silent and not (robot.body.busy or robot.reports.silenced):
             self.current = None
         await robot.stop()

@@ -14,13 +14,18 @@ _MARGIN_S = 0.25
 _USUAL_IDLE_S = 1.0
 # Reports that come closer than this have been held up on their way.
 _BURST_S = 0.5
+_PI_BOOT_S = 120.0
+# What the longer frames take on a line of 9600 baud.
+_FRAME_S = 0.04
 
 
 class Reports:
     """The rhythm of the full reports on one link."""
 
-    def __init__(self, firmware: Firmware) -> None:
-        """Start with none."""
+    def __init__(self, firmware: Firmware, *, has_reported: bool) -> None:
+        """Take whether the car is known to report, from earlier links."""
+        self.has_reported = has_reported
+        self.linked_at = -math.inf
         self._firmware = firmware
         self._arrived = asyncio.Event()
         self.start_afresh()
@@ -30,11 +35,18 @@ class Reports:
         self.count = 0
         self.last_at = -math.inf
         self.no_echo = False
+        # By then the car has had all that a stalled bridge can have held back.
+        self.drained_at = -math.inf
+        self._frames_sent = 0
         # We have done something that silences it, or that puts its reports off.
         self.silenced = False
         self._put_off_s = 0.0
         # The shortest time seen from one report to the start of the next one's spell.
         self._idle_s: float | None = None
+
+    def link_opened(self) -> None:
+        """Note the time from which a first report is awaited."""
+        self.linked_at = now()
 
     @property
     def spell_s(self) -> float:
@@ -50,7 +62,7 @@ class Reports:
     @property
     def frequent(self) -> bool:
         """Whether the next report is soon enough to wait for."""
-        return self.expected and self._firmware.slowest_report_s < 3
+        return self.expected and self._firmware.reports_often
 
     @property
     def expected(self) -> bool:
@@ -58,9 +70,26 @@ class Reports:
         return bool(self.count) and not self.silenced
 
     @property
+    def bound_to_come(self) -> bool:
+        """Whether a car that is in manual, and not hung, will report in the end."""
+        # An Arduino's fan silences it for good, and may have been left on.
+        return self.has_reported if self._firmware.board == "pi" else self.expected
+
+    @property
+    def pi_may_be_booting(self) -> bool:
+        """Whether a Pi has let a whole period of a young link pass in silence."""
+        late = self._firmware.slowest_report_s < now() - self.linked_at < _PI_BOOT_S
+        return late and not self.count and self._firmware.board == "pi"
+
+    @property
     def overdue_at(self) -> float:
         """When silence, if a report is expected, means that nobody is listening."""
-        return self.last_at + self._put_off_s + self._firmware.slowest_report_s + 1
+        return self.due_by(self.last_at) + 1
+
+    def due_by(self, listening_since: float) -> float:
+        """Return the latest time for a report from a car that is in manual."""
+        since = max(listening_since, self.last_at)
+        return since + self._put_off_s + self._firmware.slowest_report_s
 
     @property
     def surely_listening(self) -> bool:
@@ -78,7 +107,7 @@ class Reports:
         """Note that the car is kept busy, as it counts only idle time to a report."""
         self._put_off_s += seconds
 
-    def note(self, report: Sensors) -> bool:
+    def note(self, report: Sensors, *, frames_sent: int) -> bool:
         """Take in a full report. False if the car may have restarted since the last."""
         self.no_echo = report.distance_cm is None
         idle_s = now() - self.last_at - self.spell_s
@@ -87,6 +116,9 @@ class Reports:
         if _BURST_S < idle_s < self._firmware.slowest_report_s and not self._put_off_s:
             # It follows a slower rhythm too, but only step by step.
             self._idle_s = min(idle_s, usual_s * 1.1)
+        backlog_s = (frames_sent - self._frames_sent) * _FRAME_S
+        self.drained_at = max(self.drained_at, now() + backlog_s)
+        self._frames_sent = frames_sent
         self.count += 1
         self.last_at, self.silenced, self._put_off_s = now(), False, 0.0
         self.wake()
@@ -100,6 +132,12 @@ class Reports:
     async def next(self, within_s: float) -> bool:
         """Wait a while for a report of any kind, and tell whether one came."""
         return await happens(self._arrived, within_s)
+
+    async def first(self) -> None:
+        """Wait for a new link's first full report, if that is due soon."""
+        if self._firmware.reports_often:
+            until = self.linked_at + self._firmware.slowest_report_s
+            await self.after(0, until - now())
 
     async def after(self, count: int, within_s: float) -> bool:
         """Wait a while, if need be, until there are more full reports than this."""

@@ -1,5 +1,6 @@
 """A Yahboom car: it confirms nothing, and drives until it is told otherwise."""
 
+import asyncio
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
@@ -7,7 +8,8 @@ import math
 from typing import Any, override
 
 from ...capabilities import BLACK, Glow, Job
-from ...clock import happens, now
+from ...clock import happens, now, sleep_until
+from ...errors import RobotError
 from ...links import LinkKind
 from ...links.ble import CHUNK_BYTES
 from ...model import Model
@@ -31,8 +33,12 @@ _HORN_GAP_S = 0.4
 _UNO_BOOT_S = 2.0
 _LISTEN_S = 3.0
 _FULL_STOP_SILENCE_S = 6.0
-# Stepping the speed is part of connecting, unless that has taken this long already.
-_GREETING_S = 2.6
+# Stepping the speed is part of connecting, as far as it fits in these times: the usual
+# one, and that for a car whose report has to be awaited.
+_GREETING_S = 1.3
+_LISTENING_GREETING_S = 2.6
+# A car that is silent for this long on a new link is no longer expected to report.
+_NEVER_REPORTS_S = 300.0
 _BOARDS = {"arduino": "Arduino", "pi": "Raspberry Pi"}
 
 
@@ -51,15 +57,15 @@ class Yahboom(Robot):
         """Declare what this firmware can do."""
         super().__init__(model, settings, memory, protocol.Decoder())
         self.firmware = firmware
-        self.reports = Reports(firmware)
+        self.reports = Reports(firmware, has_reported=bool(memory.get("has_reported")))
         self.wheels = Drivetrain(self)
         self.modes = Modes(self)
         self.camera = CameraMount(self)
         self.lamp = FrontLamp(self)
         self._servos = Servos(self)
         self._evidence = Evidence(firmware, self.reports, self.confirm_delivery)
-        self._recovered = False
-        self._jam_risked_at = self._linked_at = -math.inf
+        self._recovered = asyncio.Event()
+        self._jam_risked_at = self._ready_by = -math.inf
         Sounds(self, {"horn": 1}, self._sound_horn)
         can = self.can
         can.readings |= readings.offered(firmware) | set(memory.get("seen", ()))
@@ -78,19 +84,35 @@ class Yahboom(Robot):
 
     @override
     async def greet(self) -> None:
-        wheels, self._linked_at, self._recovered = self.wheels, now(), False
+        wheels, reports = self.wheels, self.reports
+        self._ready_by = now() + _GREETING_S
+        reports.link_opened()
+        self.later("silent", _NEVER_REPORTS_S, partial(self._note_reporting, False))
         wheels.speed.forget()
         wheels.slowed.clear()
-        self.reports.start_afresh()
-        self.modes.start_afresh()
         if self.in_doubt or self.memory.get("stop_owed"):
             self.camera.doubt()
         await self.stop_first()
         if self._may_be_booting:
-            await self.reports.after(0, self._linked_at + _UNO_BOOT_S - now())
+            await reports.after(0, reports.linked_at + _UNO_BOOT_S - now())
         wheels.slow_down_when_idle()
         if self.body.run is None:
-            await happens(wheels.slowed, self._linked_at + _GREETING_S - now())
+            await happens(wheels.slowed, self._ready_by - now())
+            # Each step has said stop again, so the first drive waits for no report.
+            if (stop := self.body.pending_stop) is not None:
+                stop.heard()
+
+    @override
+    def detach(self, error: RobotError) -> None:
+        super().detach(error)
+        # What was in doubt has been noted, and the next greeting settles it.
+        self._recovered.clear()
+        self.reports.start_afresh()
+        self.modes.start_afresh()
+
+    @property
+    def _needs_full_stop(self) -> bool:
+        return self.in_doubt and not self._recovered.is_set()
 
     @override
     def left_unsettled(self) -> bool:
@@ -101,12 +123,12 @@ class Yahboom(Robot):
 
     @override
     def moves_by_itself(self) -> bool | None:
-        return None if self.modes.current is None else False
+        return None if self._needs_full_stop or self.modes.current is None else False
 
     @override
     async def halt(self) -> None:
         self.wheels.stopping()
-        if self.in_doubt and not self._recovered:
+        if self._needs_full_stop:
             await self._recover()
         elif self.modes.manual:
             await self._send_stop()
@@ -128,7 +150,10 @@ class Yahboom(Robot):
 
     @override
     async def halt_head(self) -> None:
-        if self._recovered or not self.in_doubt:
+        if self._needs_full_stop:
+            await self._recovered.wait()
+        # A mere repeat would hold its caller up for all the silence that ends a mode.
+        if not (self.camera.still and self.modes.leaving):
             await self.camera.halt()
 
     @override
@@ -136,12 +161,18 @@ class Yahboom(Robot):
         if self.camera.stopping:
             await self.confirm_delivery()
             stop.delivered()
+            if self.modes.leaving:
+                await sleep_until(self.outbox.ready_at)
             await self._evidence.hearing(stop, link_proves=self.link.proves_delivery)
             self.camera.stopping = False
 
     @override
     async def say_goodbye(self) -> None:
-        self.in_doubt |= self.modes.unsettled
+        if self.modes.unsettled:
+            # The next link begins with the full stop, so this need not be waited out.
+            self.in_doubt = True
+            if self.modes.leaving:
+                self.outbox.end_hush()
 
     async def _send_stop(self, gap_s: float = GAP_S) -> None:
         gap_s = max(gap_s, self.camera.gap_s)
@@ -165,14 +196,17 @@ class Yahboom(Robot):
             await self._send_stop()
             # Two of the modes leave the lamp lit.
             await self.send(dark)
-        self._recovered, self._jam_risked_at = True, -math.inf
+            self._ready_by = now() + _GREETING_S
+        self._jam_risked_at = -math.inf
+        self._recovered.set()
 
     async def _reports_manual(self) -> bool:
         """Listen for the full report that no mode sends, if one is due soon."""
         reports, patience_s = self.reports, self.firmware.slowest_report_s
-        if patience_s > _LISTEN_S:
+        if not self.firmware.reports_often:
             return False
-        until = self._linked_at + patience_s + _UNO_BOOT_S * self._may_be_booting
+        self._ready_by = reports.linked_at + _LISTENING_GREETING_S
+        until = reports.linked_at + patience_s + _UNO_BOOT_S * self._may_be_booting
         while not reports.count and self.modes.manual:
             if not await reports.next(until - now()):
                 break
@@ -258,22 +292,24 @@ class Yahboom(Robot):
     def _follow_rhythm(self, report: protocol.Sensors) -> None:
         """Make good what the car may have missed, while deaf or starting."""
         reports, first = self.reports, not self.reports.count
-        in_rhythm = reports.note(report)
+        in_rhythm = reports.note(report, frames_sent=self.outbox.written)
         if first:
+            self.call_off("silent")
+            self._note_reporting(True)
             # A Pi's Bluetooth module is up long before its program is.
             prompt_s = self.firmware.slowest_report_s + _UNO_BOOT_S
-            in_rhythm = now() - self._linked_at < prompt_s
+            in_rhythm = now() - reports.linked_at < prompt_s
             restarted = self.firmware.board == "pi" or not in_rhythm
         else:
             restarted = not in_rhythm and self.link.kind is not LinkKind.BLE
         if restarted:
-            self.wheels.speed.forget()
+            self.wheels.doubt_speed()
         since = now() - reports.spell_s - LAG_S
         pile = [data for at, way, data in self.trace if way == "sent" and at > since]
         if len(pile) < 2 or not reports.piles_frames or self.modes.unsettled:
             return
         if any(map(protocol.steps_speed, pile)):
-            self.wheels.speed.forget()
+            self.wheels.doubt_speed()
         if any(b"PTZ" in data for data in pile):
             self._servos.doubt()
         # On an Arduino, a full buffer can have cut such a frame, and jammed it.
@@ -284,6 +320,10 @@ class Yahboom(Robot):
         elif self.body.run is None and not all(map(protocol.only_stops, pile)):
             # A spell that ends in mid-frame has the rest read as a move.
             self.body.brake(None)
+
+    def _note_reporting(self, has_reported: bool) -> None:
+        self.reports.has_reported = has_reported
+        self.remember("has_reported", has_reported or None)
 
     def _show_extra(self, values: Mapping[str, float]) -> None:
         """Show readings that no known firmware sends, adding them when first seen."""

@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 # A serial link stays up while its car restarts, at another speed. Only a break in the
 # rhythm of its reports tells, so without them the speed is believed for this long.
 _SPEED_TRUSTED_S = 30.0
+# A Pi that is booting loses its steps, so only those just sent are believed.
+_BOOTING_SPEED_TRUSTED_S = 1.0
 # A script's next drive is likely to want the speed that its last one had.
 _SLOW_DOWN_AFTER_S = 5.0
 _RESTATE_AFTER_S = 0.3
@@ -88,6 +90,7 @@ class Drivetrain:
         self._robot = robot
         self._gait = _STILL
         self._used_at = -math.inf
+        self._speed_in_doubt = False
         Wheels(robot, self._follow)
 
     @property
@@ -100,6 +103,23 @@ class Drivetrain:
         if not self.still:
             self._gait, self._used_at, self.stopped_at = _STILL, now(), now()
             self._robot.later("slow_down", _SLOW_DOWN_AFTER_S, self._robot.show_motion)
+            if self._speed_in_doubt:
+                self.doubt_speed()
+
+    def doubt_speed(self) -> None:
+        """Have the speed stepped afresh, once that cannot make a driving car lurch."""
+        self._speed_in_doubt = not self.still
+        if self.still:
+            self.speed.forget()
+
+    @property
+    def _speed_is_stale(self) -> bool:
+        """Whether the car may have started afresh, unseen, since the last step."""
+        robot = self._robot
+        silent_s = now() - max(self._used_at, robot.reports.last_at)
+        if robot.reports.pi_may_be_booting:
+            return silent_s > _BOOTING_SPEED_TRUSTED_S
+        return silent_s > _SPEED_TRUSTED_S and robot.link.kind is not LinkKind.BLE
 
     def keeping_gait(self, **fields: Any) -> Callable[[], bytes]:
         """Return a frame that, when its turn comes, keeps the wheels as they are."""
@@ -148,29 +168,22 @@ class Drivetrain:
         robot, gait, speed = self._robot, _GAITS[course.direction], self.speed
         rung = nearest_step(course.effort, robot.firmware.speeds)
 
-        def next_step() -> Speed:
-            # The way to a known speed may lead through the highest.
-            return speed.step_toward(rung) if speed.known or self.still else Speed.SAME
-
         def encode() -> bytes:
             self._used_at = now()
-            if (step := next_step()) is not Speed.SAME:
+            if (step := speed.step_toward(rung)) is not Speed.SAME:
                 speed.took(step)
             if speed.at_most(rung) or not self.still:
-                if self._gait != gait:
-                    robot.later("restate", _RESTATE_AFTER_S, self.restate)
+                robot.later("restate", _RESTATE_AFTER_S, self.restate)
                 self._gait = gait
                 run.start_clock()
             return self._frame(speed=step)
 
-        heard_at = max(self._used_at, robot.reports.last_at)
-        silent = self.still and now() - heard_at > _SPEED_TRUSTED_S
-        if silent and robot.link.kind is not LinkKind.BLE:
+        if self.still and self._speed_is_stale:
             speed.forget()
         if not robot.modes.manual:
             await robot.modes.leave()
         command = Command(encode, GAP_S, Priority.MOTION, when=robot.takes_frames)
-        while self._gait != gait or next_step() is not Speed.SAME:
+        while self._gait != gait or speed.step_toward(rung) is not Speed.SAME:
             await robot.send(command)
             if self._gait == gait:
                 run.under_way()
