@@ -10,6 +10,7 @@ from .latency import action, power_on, report
 from .leaks import leaks
 from .timing import deadlines, spread
 from .writes import writes
+from .yahboom import yahboom
 
 ROWS: dict[str, Callable[[], Coroutine[Any, Any, list[Figure]]]] = {
     row.__name__: row
@@ -21,6 +22,7 @@ ROWS: dict[str, Callable[[], Coroutine[Any, Any, list[Figure]]]] = {
         deadlines,
         spread,
         power_on,
+        yahboom,
         fleet,
         hold,
         writes,

@@ -28,6 +28,8 @@ class _Driver(NamedTuple):
     link: Connection
     go: bytes
     halt: bytes
+    # How the first frame of a drive begins, where that is not `go` itself.
+    begins: bytes | None = None
 
 
 class _Player(NamedTuple):
@@ -43,7 +45,12 @@ class _Player(NamedTuple):
 _DRIVERS = (
     _Driver("MiPosaur", "miposaur", "ble", wire.WOWWEE_DRIVE, wire.WOWWEE_STOP),
     _Driver(
-        "Yahboom", "yahboom_pi", "ble", b"$1,0,0,0,0,0,0,0,0#", b"$0,0,0,0,0,0,0,0,0#"
+        "Yahboom",
+        "yahboom_pi",
+        "ble",
+        b"$1,0,0,0,0,0,0,0,0#",
+        b"$0,0,0,0,0,0,0,0,0#",
+        b"$1,",
     ),
     _Driver("V2P2", "v2p2", "serial", b"F+200\n", b"X0000\n"),
 )
@@ -68,7 +75,7 @@ async def deadlines() -> list[Figure]:
 
 
 async def _drives(lab: Lab, pair: tuple[Robot, Twin], driver: _Driver) -> Figure:
-    (robot, twin), (name, _, _, go, halt) = pair, driver
+    (robot, twin), (name, _, _, go, halt, begins) = pair, driver
     chance = Random(name)
 
     async def error(body: SimulatedRobot, driving: Awaitable[object]) -> float:
@@ -76,7 +83,7 @@ async def _drives(lab: Lab, pair: tuple[Robot, Twin], driver: _Driver) -> Figure
         await asyncio.sleep(chance.uniform(0.15, 0.65))
         start = monotonic()
         await driving
-        set_off = await wire.arrival(body, start, go)
+        set_off = await wire.arrival(body, start, begins or go)
         return abs(await wire.arrival(body, set_off, halt) - set_off - 1)
 
     drive = partial(lab.client.call, "hobby_robots.drive", robot.target)

@@ -140,3 +140,59 @@ async def test_a_car_that_never_reports_is_stopped_for_as_long_as_nothing_tells(
     bot.sim.path.restore()
     await bot.clock.until(lambda: not bot.sim.moving, 2.1)
     assert bot.sent()[-1] == STOP
+
+
+@pytest.mark.parametrize(
+    ("rig", "mode"),
+    [("yahboom_tank-ble", "line_tracking"), ("yahboom_pi-ble", "obstacle_avoidance")],
+)
+async def test_a_drive_does_not_hide_a_mode_that_was_not_left(robot, rig, mode):
+    bot = await robot(rig)
+    await choose(bot, mode)
+    await asyncio.sleep(5)
+    bot.sim.lose_next_frame()
+    await bot.call("stop")
+    with fails("no_answer"):
+        await bot.call("drive", direction="forward", duration=30)
+    await bot.clock.until(lambda: bot.sim.mode == "manual", 0.4)
+    await ends_at_rest(bot, 0)
+
+
+async def test_a_drive_leaves_a_mode_that_reports_show_was_not_left(robot):
+    bot = await robot("yahboom_arduino-ble")
+    await choose(bot, "line_tracking")
+    await asyncio.sleep(5)
+    bot.sim.lose_next_frame()
+    await bot.call("stop")
+    await outcome(bot.call("drive", direction="backward", duration=30, wait=False))
+    await asyncio.sleep(3)
+    assert bot.sim.mode == "manual"
+    await bot.call("stop")
+    await ends_at_rest(bot, 0)
+
+
+@rigs("yahboom_pi-ble", "yahboom_tank-ble")
+async def test_a_pi_that_hangs_in_a_mode_is_told_to_leave_until_it_has(robot, rig):
+    bot = await robot(rig)
+    await bot.call("nudge_camera", direction="left")
+    await choose(bot, "obstacle_avoidance")
+    await asyncio.sleep(5)
+    bot.sim.distance_cm = None
+    await asyncio.sleep(1)
+    await bot.call("stop")
+    await asyncio.sleep(90)
+    assert (bot.sim.moving, moving(bot)) == (True, "unknown")
+    bot.sim.distance_cm = 100
+    await ends_at_rest(bot, 18)
+    assert bot.state("light", "lamp") == "unknown"
+
+
+async def test_a_stop_in_a_mode_does_not_wait_for_the_cameras_repeat(robot, clock):
+    bot = await robot("yahboom_pi-bridge")
+    await bot.call("nudge_camera", direction="left")
+    await choose(bot, "obstacle_avoidance")
+    await asyncio.sleep(0.5)
+    called_at = clock.now
+    await bot.call("stop")
+    assert clock.now - called_at < 0.15
+    await ends_at_rest(bot, 9)

@@ -6,9 +6,21 @@ import pytest
 
 from homeassistant.helpers import issue_registry as ir
 from simulator.robots import MODELS as SIMULATORS
-from tests.trials import fails, meanwhile, probed, refused, reload, sent
+from tests.trials import meanwhile, probed, refused, reload, sent
 
-from .conftest import ARDUINO, ARM, DARK, MODELS, PI, POSE, PYTHON, STOP, TANK, choose
+from .conftest import (
+    ARDUINO,
+    ARM,
+    DARK,
+    MODELS,
+    PI,
+    POSE,
+    PYTHON,
+    STOP,
+    TANK,
+    choose,
+    without_steps,
+)
 
 ARM_FRAME = b"$4WD,ServoJ190,J290,J390,J490,J590,J690#"
 
@@ -43,26 +55,43 @@ async def test_lamp_horn_servo_and_readings(car, model):
     await asyncio.sleep(9)
     assert (bot.sim.lamp, bot.state("light", "lamp")) == ((255, 0, 0), "on")
     assert bot.sim.honks == 5
-    assert bot.sim.front_servo_deg == 150
-    assert float(bot.state("number", "joint_0")) == 30
+    degrees = 36 if model == PYTHON else 30
+    assert bot.sim.front_servo_deg == 180 - degrees
+    assert float(bot.state("number", "joint_0")) == degrees
     assert float(bot.state("sensor", "distance")) == 57
     assert bot.state("binary_sensor", "line_outer_left") == "on"
     await bot.use("light", "lamp", "turn_off")
     assert bot.sim.lamp == (0, 0, 0)
 
 
-@pytest.mark.parametrize("model", [ARDUINO, PI])
 @pytest.mark.parametrize(
-    ("mode", "group", "others"),
-    [("light_seeking", "light", "obstacle"), ("following", "obstacle", "light")],
+    ("asked", "reached"), [(92, 90), (98, 90), (100, 108), (8, 0), (172, 180)]
 )
-async def test_modes_report_one_group(car, model, mode, group, others):
+async def test_python_servo_takes_the_nearest_step_and_shows_it(car, asked, reached):
+    bot = await car(PYTHON)
+    await bot.use("number", "joint_0", "set_value", value=asked)
+    assert 180 - bot.sim.front_servo_deg == reached
+    assert float(bot.state("number", "joint_0")) == reached
+
+
+@pytest.mark.parametrize(
+    ("model", "mode", "group", "others", "seen", "shown"),
+    [
+        (ARDUINO, "light_seeking", "light", "obstacle", (True, False), ["on", "off"]),
+        (PI, "light_seeking", "light", "obstacle", (True, False), ["on", "off"]),
+        (ARDUINO, "following", "obstacle", "light", (True, False), ["on", "off"]),
+        (PI, "following", "obstacle", "light", (True, True), ["on", "on"]),
+        # Each turn of its loop then takes 0.2 s, and a report is 100,000 turns away.
+        (PI, "following", "obstacle", "light", (True, False), ["unknown"] * 2),
+    ],
+)
+async def test_modes_report_one_group(car, model, mode, group, others, seen, shown):
     bot = await car(model)
-    setattr(bot.sim, group, (True, False))
+    setattr(bot.sim, group, seen)
     await choose(bot, mode)
     await asyncio.sleep(13)
-    assert bot.state("binary_sensor", f"{group}_left") == "on"
-    assert bot.state("binary_sensor", f"{group}_right") == "off"
+    sides = (f"{group}_left", f"{group}_right")
+    assert [bot.state("binary_sensor", side) for side in sides] == shown
     assert bot.state("binary_sensor", f"{others}_left") == "unknown"
     assert bot.state("sensor", "distance") == "unknown"
 
@@ -79,6 +108,21 @@ async def test_fan_toggles_and_silence_is_not_absence(car, model):
     assert not bot.sim.fan
 
 
+@pytest.mark.parametrize("stall_s", [0, 2.5])
+async def test_report_that_crosses_the_fans_frame_does_not_fail_drives(car, stall_s):
+    bot = await car(ARDUINO, connection="serial", known=True)
+    bot.sim.distance_cm = 400
+    bot.sim.report_in(0)
+    bot.sim.path.stall()
+    await asyncio.sleep(0.001)
+    fan = await meanwhile(bot.use("button", "toggle_fan", "press"), stall_s)
+    bot.sim.path.restore()
+    await asyncio.gather(fan, asyncio.sleep(10))
+    assert bot.sim.fan
+    await bot.call("drive", direction="forward")
+    assert bot.sim.pose[0] > 10
+
+
 @pytest.mark.parametrize(
     ("model", "at_once"),
     [(ARDUINO, {"fan"}), (PI, {"fan", "lamp"}), (PYTHON, {"servo"})],
@@ -92,12 +136,16 @@ async def test_what_would_delay_a_stop_waits_for_it(car, clock, model, at_once):
         "horn": await meanwhile(bot.use("button", "horn", "press")),
         "servo": await meanwhile(bot.use("number", "joint_0", "set_value", value=9), 2),
     }
-    assert {name for name, call in calls.items() if call.done()} == at_once
+    # A lamp's call returns at once, whether or not its colour has to wait.
+    assert {name for name, call in calls.items() if call.done()} == at_once | {"lamp"}
+    assert any(bot.sim.lamp) == ("lamp" in at_once)
     assert bot.sim.wheels == (1, 1)
     assert await clock.until(lambda: not bot.sim.moving) < 1.01
     await asyncio.gather(*calls.values())
     assert bot.sim.wheels == (0, 0)
-    assert (bot.sim.fan, bot.sim.honks, bot.sim.front_servo_deg) == (True, 1, 171)
+    degrees = 180 if model == PYTHON else 171
+    assert (bot.sim.fan, bot.sim.honks, bot.sim.front_servo_deg) == (True, 1, degrees)
+    await clock.until(lambda: bot.sim.lamp == (255, 255, 255), 1)
 
 
 async def test_stop_ends_the_horn_and_withdraws_a_servo_move(car):
@@ -116,7 +164,7 @@ async def test_stop_withdraws_a_horn_that_waits_behind_a_drive(car):
     horn = await meanwhile(bot.use("button", "horn", "press"))
     await bot.call("stop")
     await asyncio.gather(horn, asyncio.sleep(5))
-    assert (bot.sim.honks, bot.sent()[-1]) == (0, STOP)
+    assert (bot.sim.honks, without_steps(bot)[-1]) == (0, STOP)
 
 
 async def test_lamp_that_waited_is_not_sent_into_a_mode(car):
@@ -124,8 +172,29 @@ async def test_lamp_that_waited_is_not_sent_into_a_mode(car):
     await bot.call("drive", direction="forward", duration=9, wait=False)
     lamp = await meanwhile(bot.use("light", "lamp", "turn_on"))
     await choose(bot, "line_tracking")
-    with fails("in_mode"):
-        await lamp
+    await asyncio.gather(lamp, asyncio.sleep(10))
+    assert (bot.sent()[-1], bot.sim.lamp) == (b"$4WD,MODE21#", (255, 255, 255))
+
+
+@pytest.mark.parametrize("model", [ARDUINO, PI, TANK])
+@pytest.mark.parametrize("mode", ["line_tracking", "obstacle_avoidance"])
+async def test_all_lights_go_off_while_a_mode_runs(car, hass, clock, model, mode):
+    bot = await car(model)
+    await bot.use("light", "lamp", "turn_on")
+    await choose(bot, mode)
+    await asyncio.sleep(5)
+    bot.clear()
+    called_at = clock.now
+    await bot.use("light", "lamp", "turn_on", rgb_color=(0, 0, 255))
+    await hass.services.async_call(
+        "light", "turn_off", {"entity_id": "all"}, blocking=True
+    )
+    assert clock.now - called_at < 0.01
+    assert bot.sent() == []
+    await bot.call("stop")
+    await asyncio.sleep(7)
+    assert (bot.sim.lamp, bot.state("light", "lamp")) == ((0, 0, 0), "off")
+    assert [frame for frame in without_steps(bot) if b"CLR" in frame] == [DARK]
 
 
 async def test_dragged_controls_send_their_newest_values(car):
@@ -138,6 +207,8 @@ async def test_dragged_controls_send_their_newest_values(car):
         ):
             calls.append(await meanwhile(work, 0.01))  # noqa: PERF401
     await asyncio.gather(*calls)
+    # The lamp's calls have not waited for the servo, as their colour does.
+    await bot.clock.until(lambda: bot.sim.lamp == (50, 0, 255), 0.76)
     assert (bot.sim.lamp, bot.sim.front_servo_deg) == ((50, 0, 255), 130)
     assert sent(bot).count(b"#") <= 6
 

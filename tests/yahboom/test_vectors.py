@@ -32,6 +32,14 @@ def mode(name):
     return lambda bot: choose(bot, name)
 
 
+def in_turn(*steps):
+    async def take(bot):
+        for step in steps:
+            await step(bot)
+
+    return take
+
+
 def lamp(*rgb):
     return use("light", "lamp", "turn_on", rgb_color=rgb)
 
@@ -45,8 +53,10 @@ OFFERED = {
     "$0,1,0,0,0,0,0,0,0#": call("drive", direction="spin_left"),
     "$0,2,0,0,0,0,0,0,0#": call("drive", direction="spin_right"),
     "$0,0,1,0,0,0,0,0,0#": use("button", "horn", "press"),
-    "$0,0,0,1,0,0,0,0,0#": call("drive", direction="forward", speed=100),
-    "$0,0,0,2,0,0,0,0,0#": call("drive", direction="forward", speed=1),
+    "$0,0,0,2,0,0,0,0,0#": in_turn(
+        call("drive", direction="forward", speed=100),
+        call("drive", direction="forward", speed=1),
+    ),
     "$0,0,0,0,3,0,0,0,0#": call("nudge_camera", direction="up"),
     "$0,0,0,0,4,0,0,0,0#": call("nudge_camera", direction="down"),
     "$0,0,0,0,6,0,0,0,0#": call("nudge_camera", direction="left"),
@@ -60,7 +70,7 @@ OFFERED = {
     "$4WD,PTZ90#": use("number", "joint_0", "set_value", value=90),
     "$4WD,PTZ0#": call("move_servo", servo="front servo", angle=0),
     "$4WD,PTZ180#": call("move_servo", servo=0, position=180),
-    "$4WD,MODE10#": mode("manual"),
+    "$4WD,MODE10#": in_turn(mode("line_tracking"), mode("manual")),
     "$4WD,MODE21#": mode("line_tracking"),
     "$4WD,MODE31#": mode("obstacle_avoidance"),
     "$4WD,MODE41#": mode("colour_sweep"),
@@ -71,6 +81,8 @@ OFFERED = {
 }
 # The horn makes the car deaf to a stop, so it waits until the car stands.
 ENCODED = {"$1,0,1,0,0,0,0,0,0#": protocol.positional(protocol.Move.FORWARD, horn=True)}
+# A drive speeds up as it goes, so only an Arduino is stepped up while it stands.
+ON_CONNECTING = "$0,0,0,1,0,0,0,0,0#"
 NEVER_SENT = {
     "$0,0,0,0,1,0,0,0,0#": "a Pi skips it by a stale memory; PTZ0 does the same",
     "$0,0,0,0,2,0,0,0,0#": "likewise; PTZ180",
@@ -86,7 +98,7 @@ NEVER_SENT = {
 
 def test_every_command_is_accounted_for():
     texts = sorted(vector["text"] for vector in VECTORS["to_robot"])
-    assert texts == sorted([*OFFERED, *ENCODED, *NEVER_SENT])
+    assert texts == sorted([*OFFERED, *ENCODED, ON_CONNECTING, *NEVER_SENT])
     assert all(text.encode() == frame for text, frame in ENCODED.items())
 
 
@@ -97,6 +109,10 @@ async def test_command(car, text):
     await asyncio.sleep(1)
     assert text.encode() in sent(bot)
     assert not any(never.encode() in sent(bot) for never in NEVER_SENT)
+
+
+async def test_command_on_connecting(house):
+    assert ON_CONNECTING.encode() in sent(await house.add(ARDUINO))
 
 
 @pytest.mark.parametrize("vector", VECTORS["from_robot"], ids=lambda v: v["what"])

@@ -58,14 +58,13 @@ class CameraMount:
         if self.stopping or not self.still:
             self.stopping = True
             frame = partial(self._encode, Camera.STOP)
-            await self._robot.send(
-                Command(frame, self.gap_s, Priority.STOP, key="camera")
-            )
+            # A repeat does not hold up a new course, whose frame says the same.
+            urgent = not self.still or self._robot.wheels.still
+            priority = Priority.STOP if urgent else Priority.ORDINARY
+            await self._robot.send(Command(frame, self.gap_s, priority, key="camera"))
 
     def _encode(self, way: Camera) -> bytes:
         self._way, self.stopping = way, way is Camera.STOP
-        # It makes no reports meanwhile.
-        self._robot.reports.silenced |= not self.stopping
         return self._robot.wheels.keeping_gait(camera=way)()
 
     def _move(self, way: Camera, duration_s: float) -> Movement:
@@ -79,6 +78,7 @@ class CameraMount:
 
         async def perform(run: Run) -> None:
             await robot.send(command)
+            # It makes no reports meanwhile.
             robot.reports.put_off(duration_s)
             run.under_way()
             await forever()

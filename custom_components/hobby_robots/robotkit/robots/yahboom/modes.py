@@ -35,7 +35,7 @@ class Modes:
         # None for a mode that somebody else has started.
         self.current: Mode | None = Mode.MANUAL
         self._robot = robot
-        self._starts_at = self._left_at = self._manual_at = -math.inf
+        self._starts_at = self._left_at = self._beeps_until = -math.inf
         # How many more full reports must show that it has left, and from when.
         self._reports_needed, self._count_from = 0, math.inf
         self._leaves = 0
@@ -92,6 +92,8 @@ class Modes:
 
         def written() -> None:
             self._left_at, self._count_from = now() + gap_s, math.inf
+            # A report that comes sooner was printed before the frame was read.
+            self._beeps_until = now() + _OFF_GAP_S
             # Behind a bridge, the first may have been printed before the mode began.
             self._reports_needed = 1 if self._robot.link.proves_delivery else 2
             self._leaves += 1
@@ -101,7 +103,7 @@ class Modes:
             self._change_to(Mode.MANUAL)
             self._watch_drives()
 
-        frame = protocol.mode(Mode.MANUAL)
+        frame, self._left_at = protocol.mode(Mode.MANUAL), math.inf
         await self._robot.send(
             Command(frame, gap_s, Priority.STOP, key="manual", on_write=written)
         )
@@ -119,15 +121,20 @@ class Modes:
 
     def count_reports(self) -> None:
         """Note that the frame to leave is through, so that later reports tell of it."""
-        self._count_from = min(self._count_from, max(now(), self._starts_at))
+        earliest = max(now(), self._starts_at, self._beeps_until)
+        self._count_from = min(self._count_from, earliest)
+
+    async def wait_out_leaving(self) -> None:
+        """Wait for the end of the silence, which a report can cut short."""
+        while self.leaving:
+            await self._robot.reports.next(min(self._left_at - now(), _OFF_GAP_S))
 
     async def see_left(self, stop: PendingStop) -> None:
         """Wait for full reports, which no mode sends, and leave again without them."""
         robot, reports = self._robot, self._robot.reports
         while self._reports_needed:
             self.count_reports()
-            while self.leaving and self._reports_needed:
-                await reports.next(self._left_at - now())
+            await self.wait_out_leaving()
             if self.manual:
                 # Read together with an earlier frame, it does not brake.
                 await stop.repeat()
@@ -165,10 +172,12 @@ class Modes:
         if report.reduced:
             if not self.leaving:
                 self.current = None
+                if not robot.wheels.still:
+                    robot.body.fail(RobotError("in_mode"))
         elif not self._reports_needed:
-            self.current, self._manual_at = Mode.MANUAL, now()
+            self.current = Mode.MANUAL
         elif now() >= self._count_from:
-            self.current, self._manual_at = Mode.MANUAL, now()
+            self.current = Mode.MANUAL
             self._count_from = now() + _APART_S
             self._reports_needed -= 1
             if self.leaving and not self._reports_needed:
@@ -227,8 +236,7 @@ class Modes:
     async def _back_to_manual(self) -> None:
         # The owner may be ending a silent mode that we did not start.
         robot = self._robot
-        known_at = max(self._manual_at, robot.reports.linked_at)
-        silent = now() - known_at > robot.firmware.slowest_report_s
+        silent = now() > robot.reports.due_by(robot.reports.linked_at)
         if silent and not (robot.body.busy or robot.reports.silenced):
             self.current = None
         await robot.stop()

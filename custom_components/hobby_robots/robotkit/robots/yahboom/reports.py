@@ -14,6 +14,8 @@ _MARGIN_S = 0.25
 _USUAL_IDLE_S = 1.0
 # Reports that come closer than this have been held up on their way.
 _BURST_S = 0.5
+# A report that is being made, and those that a stall holds, come with the fan on.
+_FAN_OFF_REPORTS = 3
 _PI_BOOT_S = 120.0
 # What the longer frames take on a line of 9600 baud.
 _FRAME_S = 0.04
@@ -38,8 +40,8 @@ class Reports:
         # By then the car has had all that a stalled bridge can have held back.
         self.drained_at = -math.inf
         self._frames_sent = 0
-        # We have done something that silences it, or that puts its reports off.
-        self.silenced = False
+        # How many more reports it takes to show that an Arduino's fan is off.
+        self._fan_doubts = 0
         self._put_off_s = 0.0
         # The shortest time seen from one report to the start of the next one's spell.
         self._idle_s: float | None = None
@@ -63,6 +65,11 @@ class Reports:
     def frequent(self) -> bool:
         """Whether the next report is soon enough to wait for."""
         return self.expected and self._firmware.reports_often
+
+    @property
+    def silenced(self) -> bool:
+        """Whether we may have turned an Arduino's fan on, which ends its reports."""
+        return bool(self._fan_doubts)
 
     @property
     def expected(self) -> bool:
@@ -103,6 +110,11 @@ class Reports:
         long = self.spell_s >= 1 and self.expected
         return long and not self.surely_listening and now() < self.overdue_at
 
+    def fan_toggled(self) -> None:
+        """Expect no reports of an Arduino, until it has shown that they go on."""
+        was_silent = now() > self.due_by(self.linked_at)
+        self._fan_doubts = 1 if was_silent else _FAN_OFF_REPORTS
+
     def put_off(self, seconds: float) -> None:
         """Note that the car is kept busy, as it counts only idle time to a report."""
         self._put_off_s += seconds
@@ -120,7 +132,9 @@ class Reports:
         self.drained_at = max(self.drained_at, now() + backlog_s)
         self._frames_sent = frames_sent
         self.count += 1
-        self.last_at, self.silenced, self._put_off_s = now(), False, 0.0
+        if self._fan_doubts and idle_s > _BURST_S:
+            self._fan_doubts -= 1
+        self.last_at, self._put_off_s = now(), 0.0
         self.wake()
         return in_rhythm
 

@@ -1,6 +1,5 @@
 """A Yahboom car: it confirms nothing, and drives until it is told otherwise."""
 
-import asyncio
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
@@ -8,7 +7,7 @@ import math
 from typing import Any, override
 
 from ...capabilities import BLACK, Glow, Job
-from ...clock import happens, now, sleep_until
+from ...clock import happens, now
 from ...errors import RobotError
 from ...links import LinkKind
 from ...links.ble import CHUNK_BYTES
@@ -17,7 +16,7 @@ from ...outbox import Command, Priority
 from ...robot import UNNOTICED_LOSS_S, Robot
 from ...settings import Settings
 from ...sounds import Sounds
-from ...stopping import PendingStop
+from ...stopping import PendingStop, succeeded
 from . import protocol, readings
 from .camera import CameraMount
 from .evidence import Evidence
@@ -64,7 +63,7 @@ class Yahboom(Robot):
         self.lamp = FrontLamp(self)
         self._servos = Servos(self)
         self._evidence = Evidence(firmware, self.reports, self.confirm_delivery)
-        self._recovered = asyncio.Event()
+        self._recovered = False
         self._jam_risked_at = self._ready_by = -math.inf
         Sounds(self, {"horn": 1}, self._sound_horn)
         can = self.can
@@ -106,13 +105,13 @@ class Yahboom(Robot):
     def detach(self, error: RobotError) -> None:
         super().detach(error)
         # What was in doubt has been noted, and the next greeting settles it.
-        self._recovered.clear()
+        self._recovered = False
         self.reports.start_afresh()
         self.modes.start_afresh()
 
     @property
     def _needs_full_stop(self) -> bool:
-        return self.in_doubt and not self._recovered.is_set()
+        return self.in_doubt and not self._recovered
 
     @override
     def left_unsettled(self) -> bool:
@@ -146,12 +145,14 @@ class Yahboom(Robot):
             await self.modes.see_left(stop)
         else:
             await self._evidence.delivery(stop, link_proves=proves)
+            if self.wheels.slowed.is_set():
+                stop.heard()
         await self._evidence.hearing(stop, link_proves=proves)
 
     @override
     async def halt_head(self) -> None:
-        if self._needs_full_stop:
-            await self._recovered.wait()
+        if self._needs_full_stop and (full_stop := self.body.pending_stop) is not None:
+            await succeeded(full_stop.sent)
         # A mere repeat would hold its caller up for all the silence that ends a mode.
         if not (self.camera.still and self.modes.leaving):
             await self.camera.halt()
@@ -161,8 +162,7 @@ class Yahboom(Robot):
         if self.camera.stopping:
             await self.confirm_delivery()
             stop.delivered()
-            if self.modes.leaving:
-                await sleep_until(self.outbox.ready_at)
+            await self.modes.wait_out_leaving()
             await self._evidence.hearing(stop, link_proves=self.link.proves_delivery)
             self.camera.stopping = False
 
@@ -197,8 +197,7 @@ class Yahboom(Robot):
             # Two of the modes leave the lamp lit.
             await self.send(dark)
             self._ready_by = now() + _GREETING_S
-        self._jam_risked_at = -math.inf
-        self._recovered.set()
+        self._recovered, self._jam_risked_at = True, -math.inf
 
     async def _reports_manual(self) -> bool:
         """Listen for the full report that no mode sends, if one is due soon."""
@@ -261,7 +260,7 @@ class Yahboom(Robot):
         def written() -> None:
             # An Arduino sends no reports while its fan is on.
             if self.firmware.board == "arduino":
-                self.reports.silenced = True
+                self.reports.fan_toggled()
                 self.state.update_soon(dict.fromkeys(readings.offered(self.firmware)))
 
         frame, gap_s = self.wheels.keeping_gait(fan=True), self.firmware.fan_gap_s

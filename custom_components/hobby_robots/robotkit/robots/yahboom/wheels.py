@@ -85,6 +85,7 @@ class Drivetrain:
     def __init__(self, robot: Yahboom) -> None:
         """Offer driving."""
         self.speed = SpeedLadder(robot.firmware)
+        # It has been stepped down since it last drove, by frames that each said stop.
         self.slowed = asyncio.Event()
         self.stopped_at = -math.inf
         self._robot = robot
@@ -175,6 +176,7 @@ class Drivetrain:
             if speed.at_most(rung) or not self.still:
                 robot.later("restate", _RESTATE_AFTER_S, self.restate)
                 self._gait = gait
+                self.slowed.clear()
                 run.start_clock()
             return self._frame(speed=step)
 
