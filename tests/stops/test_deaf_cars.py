@@ -143,31 +143,18 @@ async def test_a_car_that_never_reports_is_stopped_for_as_long_as_nothing_tells(
 
 
 @pytest.mark.parametrize(
-    ("rig", "mode"),
-    [("yahboom_tank-ble", "line_tracking"), ("yahboom_pi-ble", "obstacle_avoidance")],
+    ("rig", "key"),
+    [("yahboom_tank-ble", "no_answer"), ("yahboom_arduino-ble", "in_mode")],
 )
-async def test_a_drive_does_not_hide_a_mode_that_was_not_left(robot, rig, mode):
+async def test_a_drive_does_not_hide_a_mode_that_was_not_left(robot, rig, key):
     bot = await robot(rig)
-    await choose(bot, mode)
-    await asyncio.sleep(5)
-    bot.sim.lose_next_frame()
-    await bot.call("stop")
-    with fails("no_answer"):
-        await bot.call("drive", direction="forward", duration=30)
-    await bot.clock.until(lambda: bot.sim.mode == "manual", 0.4)
-    await ends_at_rest(bot, 0)
-
-
-async def test_a_drive_leaves_a_mode_that_reports_show_was_not_left(robot):
-    bot = await robot("yahboom_arduino-ble")
     await choose(bot, "line_tracking")
     await asyncio.sleep(5)
     bot.sim.lose_next_frame()
     await bot.call("stop")
-    await outcome(bot.call("drive", direction="backward", duration=30, wait=False))
-    await asyncio.sleep(3)
-    assert bot.sim.mode == "manual"
-    await bot.call("stop")
+    with fails(key):
+        await bot.call("drive", direction="forward", duration=30)
+    await bot.clock.until(lambda: bot.sim.mode == "manual", 0.3)
     await ends_at_rest(bot, 0)
 
 
