@@ -148,6 +148,17 @@ async def test_what_would_delay_a_stop_waits_for_it(car, clock, model, at_once):
     await clock.until(lambda: bot.sim.lamp == (255, 255, 255), 1)
 
 
+async def test_drive_does_not_push_out_a_servo_move_that_waits_for_a_report(car):
+    bot = await car(PYTHON, known=True)
+    bot.sim.distance_cm = 400
+    bot.sim.report_in(0)
+    await asyncio.sleep(0.001)
+    servo = await meanwhile(bot.call("move_servo", servo=0, angle=108))
+    await bot.call("drive", direction="forward")
+    await servo
+    assert bot.sim.front_servo_deg == 72
+
+
 async def test_stop_ends_the_horn_and_withdraws_a_servo_move(car):
     bot = await car(ARDUINO)
     horn = await meanwhile(bot.call("play_sound", sound="horn", repeat=50), 0.5)

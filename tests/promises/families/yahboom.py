@@ -1,6 +1,7 @@
 """The Yahboom cars."""
 
 import math
+import re
 
 from tests.promises.bodies import Allowance, Body, wheels
 from tests.promises.judge import Permit
@@ -79,7 +80,10 @@ class YahboomBody(Body):
         # meet in an Arduino that is still busy with an earlier MODE10 for 1000 ms
         # (Pacing). That one has braked, and this "gives manual mode".
         joined = "'$0,0,0,0,0,0,0,0,0#$4WD,MODE10#'"
-        return hazard.endswith(joined) and self.sim.wheels == (0, 0)
+        # Hazards: the arm's frame is to be followed by a colour. Where a stalled link
+        # delivers them at once to a busy Arduino, its 63 bytes cut that colour short.
+        cut = re.fullmatch(r"jams on '\$4WD,Servo[^#]*#\$4WD,CL[^#]*'", hazard)
+        return bool(hazard.endswith(joined) or cut) and self.sim.wheels == (0, 0)
 
     def driving(self, direction):
         if self.sim.model == "yahboom_tank" and direction in ("left", "right"):

@@ -12,6 +12,8 @@ from .reports import LAG_S, Reports
 
 # While nothing tells, this is how long a car drives on once its path is back.
 _BLIND_REPEAT_S = 2.0
+# What a stop frame takes on a line of 9600 baud.
+_ON_THE_LINE_S = 0.025
 
 
 class Evidence:
@@ -66,6 +68,8 @@ class Evidence:
             await asyncio.sleep(deaf_s)
         elif self._may_hang:
             await self._on_next_report(stop, lambda: self._may_hang)
+        # The last repeat may be the only one that it gets.
+        await asyncio.sleep(_ON_THE_LINE_S)
 
     @property
     def _may_hang(self) -> bool:

@@ -62,6 +62,9 @@ class Servos:
             degrees = round(degrees / step) * step
             joints.note({FRONT_SERVO.id: degrees})
             robot.expect_rest(now() + _TURNING_S)
+            if robot.wheels.still and not robot.firmware.servo_deafens:
+                # If a report has begun, the next frame would push this one out.
+                robot.outbox.hush(robot.firmware.deaf_s)
             return protocol.front_servo(degrees)
 
         def arm() -> bytes:
