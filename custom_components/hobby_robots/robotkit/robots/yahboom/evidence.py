@@ -8,6 +8,7 @@ from ...errors import NoAnswerError
 from ...robot import REPEAT_AFTER_S
 from ...stopping import PendingStop
 from .firmware import Firmware
+from .protocol import GAP_S
 from .reports import LAG_S, Reports
 
 # While nothing tells, this is how long a car drives on once its path is back.
@@ -88,6 +89,8 @@ class Evidence:
                 stop.lose_sight()
             await self._repeat(stop)
         await self._repeat(stop, 2)
+        # If the fan's frame has won the pile, it sets the wheels only after its delay.
+        await asyncio.sleep(self._firmware.fan_gap_s - GAP_S)
 
     async def _repeat(self, stop: PendingStop, times: int = 1) -> None:
         for _ in range(times):
