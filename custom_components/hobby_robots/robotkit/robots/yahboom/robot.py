@@ -152,6 +152,8 @@ class Yahboom(Robot):
     @override
     async def halt_head(self) -> None:
         if self._needs_full_stop and (full_stop := self.body.pending_stop) is not None:
+            # Without a link this raises, as the full stop would never be sent.
+            await self.confirm_delivery()
             await succeeded(full_stop.sent)
         # A mere repeat would hold its caller up for all the silence that ends a mode.
         if not (self.camera.still and self.modes.leaving):
