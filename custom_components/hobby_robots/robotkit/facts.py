@@ -17,6 +17,7 @@ _FACTS: dict[str, Check] = {
     "clap_sensing": is_flag,
     "cut_frame": lambda value: value is None or _is_hex(value),
     "has_played": is_flag,
+    "has_reported": lambda value: value is None or is_flag(value),
     "rest_at": lambda value: value is None or as_float(value) is not None,
     "seen": list_of(is_text),
     "servo_type": is_text,
