@@ -2,18 +2,20 @@
 
 import asyncio
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, override
 
 from ...capabilities import Job, Response
-from ...clock import now
-from ...errors import RobotError
+from ...errors import BadInputError, NoAnswerError, RobotError
 from ...model import Model
-from ...motion import Movement, Run
-from ...outbox import Priority, Reply
+from ...motion import Movement, Run, Stride
+from ...outbox import Command, Priority, Reply
 from ...settings import Settings
 from . import protocol, servos
+from .errors import IgnoredError
 from .pacing import REPLY_S
+from .pauses import with_pauses_kept
 from .protocol import Cmd, frame
 from .published import PublishedFirmware
 
@@ -22,7 +24,16 @@ _BOOT_TRIES = 4
 _HOME_S = 1.0
 # What it reads for a bus servo that does not answer.
 _NO_READING = -2048
-_SECOND_ANSWER_S = 0.4
+_SECOND_ANSWER_S = 0.3
+# While a group plays, an ESP32 looks for a frame only every 110 ms.
+_PLAYING_GAP_S = 0.15
+# An STM32 runs a command without parameters again when the next frame comes.
+_RERUN_S = {
+    frame(Cmd.STOP): 0.04,
+    frame(Cmd.AI_IDENTIFY): 0.065,
+    frame(Cmd.AI_OFFSETS): 0.065,
+    frame(Cmd.AI_POSITIONS): 0.18,
+}
 
 
 class LearmAi(PublishedFirmware):
@@ -32,10 +43,6 @@ class LearmAi(PublishedFirmware):
     servos_a_stored_frame = 6
     # It plays once for 0, and reads only the count's low byte.
     endless = 255
-    # While a group plays, it looks for a frame only every 110 ms.
-    stop_gap_s = 0.15
-    # An STM32 first runs a question again.
-    latency_s = 0.09
     needs_whole_writes = True
 
     def __init__(
@@ -44,6 +51,9 @@ class LearmAi(PublishedFirmware):
         """Declare the servos, if the arm has ever said which kind it has."""
         super().__init__(model, settings, memory)
         self._identities_due = 0
+        self._answers_twice = False
+        # A bus servo that is unplugged can leave it deaf for 50 s at each reading.
+        self._reading_unanswered = self._reads_slowly = False
         if "servo_type" in memory:
             self._fit_servos()
 
@@ -54,7 +64,20 @@ class LearmAi(PublishedFirmware):
             perform=self._go_home, limit_s=None, brakes=False
         )
 
-    async def _identify(self, tries: int = _BOOT_TRIES) -> protocol.Identity:
+    @property
+    def _has_bus(self) -> bool:
+        return self.memory.get("servo_type") == "bus"
+
+    @override
+    async def send(self, command: Command, *, tries: int = 1) -> Any:
+        try:
+            return await super().send(command, tries=tries)
+        except NoAnswerError:
+            raise IgnoredError from None
+
+    async def _identify(
+        self, tries: int = _BOOT_TRIES, priority: Priority = Priority.ORDINARY
+    ) -> protocol.Identity:
         def written() -> None:
             self._identities_due += 1
 
@@ -62,7 +85,7 @@ class LearmAi(PublishedFirmware):
             matches=lambda report: isinstance(report, protocol.Identity),
             timeout_s=REPLY_S,
         )
-        command = self.command(frame(Cmd.AI_IDENTIFY))
+        command = self.command(frame(Cmd.AI_IDENTIFY), priority)
         identity: protocol.Identity = await self.send(
             replace(command, reply=reply, key=Cmd.AI_IDENTIFY, on_write=written),
             tries=tries,
@@ -76,7 +99,7 @@ class LearmAi(PublishedFirmware):
 
     @override
     async def greet(self) -> None:
-        self._identities_due = 0
+        self._identities_due, self._answers_twice = 0, False
         await super().greet()
         identity = await self._identify()
         self.state.update(firmware=str(identity.version))
@@ -87,33 +110,77 @@ class LearmAi(PublishedFirmware):
             self._fit_servos()
             self.joints.forget()
             self.changes.tell("capabilities")
+        if not (self.joints.pose or self._reads_slowly):
+            with suppress(NoAnswerError):
+                # A bus servo that is silent at a reading hangs an STM32 for good.
+                if not (self._has_bus and await self._is_stm32()):
+                    await self._read_positions()
+
+    @property
+    @override
+    def stop_gap_s(self) -> float:
+        playing = self.group_may_play or self._stopping_group or self.in_doubt
+        return _PLAYING_GAP_S if playing else super().stop_gap_s
+
+    @property
+    @override
+    def lag_s(self) -> float:
+        return super().lag_s + _RERUN_S.get(self.outbox.last_frame, 0)
 
     @property
     @override
     def can_read(self) -> bool:
-        return True
+        return not self._reads_slowly
 
     @override
-    async def read_for_stop(self) -> dict[int, int]:
-        return await self._ask_positions(Priority.STOP)
+    async def read_for_stop(self) -> dict[int, int] | None:
+        return await self._ask_positions(Priority.STOP) if self.can_read else None
 
     @override
     async def ask_for_receipt(self) -> None:
-        if not self.group_may_play:
+        if not (self.group_may_play or self.group_run):
             await self._identify(tries=2)
 
     @override
-    async def check_download(self, size: int) -> None:
-        if size <= self.link.longest_write:
-            return
-        await self.halt()
+    async def make_way_for_group(self) -> None:
+        await super().make_way_for_group()
+        # Once the group plays, no question can show that the arm listens.
+        await self.confirm_delivery()
+        await self.receipts.finish()
+
+    async def _is_stm32(self) -> bool:
+        """Tell the builds apart: an STM32 answers again at the next frame."""
+        self._answers_twice = False
+        # Twice, as an answer can be lost.
         for _ in range(2):
             self._identities_due = 0
             await self._identify(tries=2)
             await self.send_stop()
             await asyncio.sleep(_SECOND_ANSWER_S)
             if self._identities_due < 0:
-                raise RobotError("store_needs_cable")
+                return True
+        return False
+
+    @override
+    async def fit_to_flash(self, strides: list[Stride]) -> list[Stride]:
+        kept = strides if self._has_bus else with_pauses_kept(strides)
+        longest = max(len(protocol.download(0, 0, 0, s.positions, 0)) for s in strides)
+        cut = longest > self.link.longest_write
+        if cut or kept != strides:
+            await self.halt()
+            if await self._is_stm32():
+                if cut:
+                    raise RobotError("store_needs_cable")
+                return strides
+        assert self.joints.store is not None
+        if len(kept) > (most := self.joints.store.most_frames):
+            raise BadInputError("store_pauses_too_long", value=len(kept), limit=most)
+        return kept
+
+    @override
+    def left_unsettled(self) -> bool:
+        self.remember("stm32", self._answers_twice or None)
+        return super().left_unsettled()
 
     @override
     async def _complete(self, data: bytes) -> None:
@@ -128,9 +195,12 @@ class LearmAi(PublishedFirmware):
     @override
     def on_report(self, report: object) -> None:
         if isinstance(report, protocol.Identity):
-            # The builds give one version, but an STM32 answers again at the next frame.
             self._identities_due -= 1
-            self.remember("stm32", self._identities_due < 0 or None)
+            self._answers_twice |= self._identities_due < 0
+        elif isinstance(report, protocol.Positions):
+            unplugged = _NO_READING in report.servos.values()
+            late = self._reading_unanswered or self._reads_slowly
+            self._reads_slowly = unplugged and late
 
     async def _end_group(self) -> None:
         # A question would end it anyway, but unseen and with joints in travel.
@@ -140,9 +210,24 @@ class LearmAi(PublishedFirmware):
     async def _ask_positions(
         self, priority: Priority = Priority.ORDINARY
     ) -> dict[int, int]:
-        report = await self.ask(
-            frame(Cmd.AI_POSITIONS), protocol.Positions, tries=2, priority=priority
-        )
+        try:
+            return await self._ask_positions_once(priority)
+        except NoAnswerError:
+            return await self._ask_positions_once(priority)
+
+    async def _ask_positions_once(self, priority: Priority) -> dict[int, int]:
+        if self._reading_unanswered:
+            # Each reading that it found waiting would keep it deaf as long again.
+            await self._identify(1, priority)
+            self._reading_unanswered = False
+            if self._reads_slowly:
+                raise IgnoredError
+        try:
+            question = frame(Cmd.AI_POSITIONS)
+            report = await self.ask(question, protocol.Positions, priority=priority)
+        except NoAnswerError:
+            self._reading_unanswered = self._has_bus
+            raise
         return {s: at for s, at in report.servos.items() if at != _NO_READING}
 
     async def _read_positions(self) -> dict[int, int]:
@@ -165,11 +250,13 @@ class LearmAi(PublishedFirmware):
     async def _go_home(self, run: Run) -> None:
         def written() -> None:
             pose = servos.AI_REST_POSE[self.memory["servo_type"]]
-            self.mover.travel.sent(pose, _HOME_S, now())
-            self.mover.show()
+            self.mover.note_move(pose, _HOME_S)
             self.joints.note(pose)
 
         command = self.command(frame(Cmd.AI_HOME), Priority.MOTION)
         await self.send(replace(command, on_write=written))
+        # An STM32 sets out afresh at the next frame, so that frame comes at once.
+        await self._identify(2, Priority.MOTION)
+        written()
         run.under_way()
         await self.mover.follow(self.joints.by_id.keys(), followed=False)

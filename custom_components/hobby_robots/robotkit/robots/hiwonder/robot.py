@@ -10,29 +10,33 @@ from typing import Any, ClassVar, override
 
 from ...animations import Animation, Animations
 from ...capabilities import Response
-from ...clock import forever, now
+from ...clock import forever, now, sleep_until
 from ...errors import NoAnswerError, RobotError
 from ...joints import Board, Joints, PoseReader
-from ...links import LinkKind
+from ...links import Link, LinkKind
 from ...model import Model
 from ...motion import Run, Stride
+from ...numbers import as_float
 from ...outbox import Command, Priority, Reply
 from ...robot import REPEAT_AFTER_S, Robot
 from ...settings import Settings
 from ...stopping import PendingStop
 from . import protocol
+from .measured import MeasuredJoints
 from .mover import Mover
-from .pacing import REPLY_S, gap_s
+from .pacing import BYTE_S, REPLY_S, gap_s
 from .protocol import Cmd, frame
-from .servos import fitted
+from .receipts import Receipts
+from .servos import PWM, fitted
 from .storage import Storage
 from .travel import LONGEST_MOVE_S
 
 # Reports lag. One that a group has stopped may be about the group before ours, and
 # the report that ours has started then follows it within this time.
 STALE_REPORT_S = 0.25
-# A frame whose delivery takes longer to confirm has been held up on its way.
-_PROMPT_S = 0.35
+# A stop that is no older than this serves for the one that goes before a group.
+_FRESH_STOP_S = 0.25
+_TICK_S = 0.025
 _MOST_REPEATS = 3
 
 
@@ -45,9 +49,6 @@ class Hiwonder(Robot):
     known_to_download: ClassVar[bool]
     # Repeats that stand for "without end".
     endless: ClassVar[int] = 0
-    stop_gap_s: ClassVar[float] = gap_s(4)
-    # From a move's last byte to its start, which is at the next tick.
-    latency_s: ClassVar[float] = 0.025
     # Its firmware may run a frame at the first gap in it.
     needs_whole_writes: ClassVar[bool] = False
 
@@ -72,9 +73,8 @@ class Hiwonder(Robot):
         # By the board's own word, and perhaps at its gamepad's bidding.
         self.reports_group = False
         self._stopping_group = False
-        self._lost_at = -math.inf
-        # When each confirmation that is still awaited was asked for.
-        self._checks: list[float] = []
+        self._stopped_at = -math.inf
+        self.receipts = Receipts(self)
         self._storage = Storage(self)
 
     @abstractmethod
@@ -84,12 +84,23 @@ class Hiwonder(Robot):
     async def flush_parser(self, size: int) -> None:
         """Complete a frame of up to this size, if the board would wait for it."""
 
-    async def check_download(self, size: int) -> None:
-        """Refuse to store frames of this size, if the board would spoil them."""
+    async def fit_to_flash(self, strides: list[Stride]) -> list[Stride]:
+        """Return the frames to store for these, or refuse what the board would spoil."""
+        return strides
+
+    @property
+    def stop_gap_s(self) -> float:
+        """The wait after a stop."""
+        return gap_s(4)
+
+    @property
+    def lag_s(self) -> float:
+        """The longest from the last byte of the next move to its start."""
+        return _TICK_S
 
     @property
     def can_read(self) -> bool:
-        """Whether the board can tell, on this link, where its joints are."""
+        """Whether the board can tell where its joints are."""
         return False
 
     async def read_for_stop(self) -> dict[int, int] | None:
@@ -123,7 +134,7 @@ class Hiwonder(Robot):
         read: Callable[[], Awaitable[dict[int, int]]] | None = None,
     ) -> None:
         """Declare the servos, and the way to read them if there is one."""
-        joints = Joints(
+        joints = (Joints if board.servo == PWM else MeasuredJoints)(
             self,
             fitted(board, self.settings),
             self.send_stride,
@@ -169,20 +180,37 @@ class Hiwonder(Robot):
             raise RobotError("wrong_model", found="LeArm AI")
 
     @override
+    def attach(self, link: Link) -> None:
+        self.receipts = Receipts(self)
+        super().attach(link)
+
+    @override
     async def greet(self) -> None:
         travel = self.mover.travel
-        travel.start_afresh(self._lost_at, now())
         # Behind a serial link, a board that is never polled can restart unnoticed.
         unnoticed = self.poll_s is None and self.link.kind is LinkKind.SERIAL
         travel.trusted_s = LONGEST_MOVE_S if unnoticed else math.inf
-        if self.can.joints is not None and travel.ends_at() > now():
-            self.mover.show()
+        self.mover.forget_hold()
+        if self.can.joints is not None and travel.rests_at() == -math.inf:
+            self._recall_travel()
+        travel.start_afresh(now())
+        self.mover.show()
         await self.stop_first()
+
+    def _recall_travel(self) -> None:
+        """Take up what the joints may still be doing from before a reload."""
+        needs_s = (as_float(self.memory.get("move_ends_at")) or -math.inf) - now()
+        if self._coasting:
+            for servo in self.joints.by_id:
+                seconds = min(max(needs_s, 0), LONGEST_MOVE_S)
+                self.mover.travel.expect(servo, self._rest_at, seconds)
+        self.group_may_play |= bool(self.memory.get("stop_owed"))
 
     @override
     def detach(self, error: RobotError) -> None:
         if self._session is not None:
-            self._lost_at = min([now(), *self._checks])
+            needs_s = self.mover.travel.least_s(now())
+            self.remember("move_ends_at", now() + needs_s if needs_s else None)
         super().detach(error)
 
     @override
@@ -196,82 +224,76 @@ class Hiwonder(Robot):
 
     @override
     async def confirm_delivery(self) -> None:
-        self._checks.append(asked_at := now())
-        try:
-            await super().confirm_delivery()
-            outbox = self.outbox
-            if not self.link.proves_delivery and outbox.answered < outbox.written:
-                await self.ask_for_receipt()
-        finally:
-            self._checks.remove(asked_at)
-            if (late_s := now() - asked_at) > _PROMPT_S and self._session is not None:
-                self.mover.travel.doubt(asked_at, late_s)
-                self.mover.show()
+        await self.receipts.confirm()
+
+    async def see_delivered(self) -> None:
+        """Wait for the last frame to pass the Bluetooth module's slow line as well."""
+        await self.confirm_delivery()
+        outbox = self.outbox
+        await sleep_until(outbox.written_at + len(outbox.last_frame) * BYTE_S)
 
     async def send_stop(self) -> None:
         """End the group that plays. The frame in hand may still travel to its goal."""
+        command = Command(frame(Cmd.STOP), self.stop_gap_s, Priority.STOP)
         if self.group_may_play or self.reports_group:
             self._stopping_group, self.group_may_play = True, False
-            self.group_ended(finished=False)
-        await self.send(Command(frame(Cmd.STOP), self.stop_gap_s, Priority.STOP))
-
-    def group_ended(self, *, finished: bool) -> None:
-        """Note that a group has left the joints anywhere, and perhaps on their way."""
-        ids = self.joints.by_id.keys()
-        self.mover.travel.lose(ids)
-        if not finished:
-            # Holding a gripper where it is would loosen its grip, so that waits for
-            # readings which show that it moves.
-            still = {
-                j.id for j in self.joints.by_id.values() if j.grip and self.can_read
-            }
-            self.mover.travel.lose(ids - still, now() + LONGEST_MOVE_S)
-        self.mover.show()
+            self.mover.lose(LONGEST_MOVE_S)
+        await self.send(command)
+        self._stopped_at = now()
 
     @override
     async def halt(self) -> None:
-        if self._checks and now() - min(self._checks) > _PROMPT_S:
-            self.mover.travel.doubt(min(self._checks))
         await self.send_stop()
-        if self.can.joints is not None:
-            await self.mover.hold()
+        await self.mover.hold()
 
     @override
     async def prove_halt(self, stop: PendingStop) -> None:
         # A LeArm AI is first stopped before it has said what servos it has.
         if self.can.joints is None:
             return
-        await self.confirm_delivery()
+        mover = self.mover
+        watch = self.can_read and mover.unsettled
+        await self.see_delivered()
         stop.delivered()
         for _ in range(_MOST_REPEATS):
             await asyncio.sleep(REPEAT_AFTER_S)
             await self.send_stop()
-            await self.mover.hold_again()
+            await mover.hold_again()
             await self.confirm_delivery()
             if not self.reports_group:
                 break
         # The report that it has stopped can be lost too.
-        self.reports_group = False
-        while stop.moving is not False and await self.mover.stands() is False:
+        self.reports_group = self._stopping_group = False
+        # Readings hold up a new move only if a joint is not accounted for without them.
+        if not mover.travel.aimless(now()):
+            stop.heard()
+        while watch and await mover.sees_motion():
             await stop.repeat()
-        self._stopping_group, self.mover.travel.held = False, {}
+        mover.forget_hold()
 
     async def send_stride(self, stride: Stride) -> None:
         """Send a move."""
         await self.mover.send(stride)
 
+    async def make_way_for_group(self) -> None:
+        """Stop a group: a board that plays may ignore a run, or skip its first frame."""
+        if now() - self._stopped_at > _FRESH_STOP_S or self.group_may_play:
+            await self.send_stop()
+        # The group's first frame would retime a joint that is on its way.
+        if self.mover.travel.shared_timer:
+            await self.mover.hold()
+
     async def _play(self, animation: Animation, repeat: int, run: Run) -> None:
         def written() -> None:
-            self._group_run, self.group_may_play = run, True
+            self.group_may_play, self._stopping_group = True, False
             self.started.clear()
             self.ended.clear()
             self.call_off("stopped")
             self.joints.forget()
-            self.mover.travel.lose(self.joints.by_id)
+            self.mover.lose()
 
-        # A board that is playing may ignore a run, or skip the new group's first frame.
-        if self.outbox.last_frame != frame(Cmd.STOP) or now() >= self.outbox.ready_at:
-            await self.send_stop()
+        await self.make_way_for_group()
+        self._group_run = run
         group = animation.code[0]
         data = protocol.run(group, repeat or self.endless)
         await self.send(replace(self.command(data, Priority.MOTION), on_write=written))

@@ -21,6 +21,7 @@ from .pacing import REPLY_S, SERVOS_A_HID_FRAME
 from .protocol import Cmd, frame
 from .robot import STALE_REPORT_S, Hiwonder
 from .servos import BUS
+from .travel import LONGEST_MOVE_S
 
 
 def _about_servos(cmd: Cmd, ids: Iterable[int]) -> Iterator[bytes]:
@@ -140,8 +141,7 @@ class StockBoard(ChunkedBoard):
                 self.state.update(voltage=round(volts, 2), battery=battery)
             case protocol.GroupStarted(group) if group is not None:
                 self.reports_group = True
-                self.mover.travel.lose(self.joints.by_id)
-                self.show_motion()
+                self.mover.lose()
                 self.started.set()
                 self.call_off("stopped")
                 self.joints.forget()
@@ -151,12 +151,12 @@ class StockBoard(ChunkedBoard):
             case protocol.GroupStopped():
                 self.reports_group = False
                 if not self._stopping_group:
-                    self.group_ended(finished=False)
+                    self.mover.lose(LONGEST_MOVE_S)
                 self.show_motion()
                 self.later("stopped", STALE_REPORT_S, self._group_over)
             case protocol.GroupFinished(group):
                 self.reports_group = False
-                self.group_ended(finished=True)
+                self.mover.lose()
                 self._group_over()
                 name = self.animations.numbered(group).name
                 self.events.tell("animation", "finished", {"animation": name})
@@ -211,6 +211,7 @@ class StockBoard(ChunkedBoard):
             await self.stop_for_good()
             for data in _about_servos(Cmd.UNLOAD, sorted(ids)):
                 await self.send(self.command(data))
+            await self.see_delivered()
             self.mover.travel.rests(ids)
 
         return job

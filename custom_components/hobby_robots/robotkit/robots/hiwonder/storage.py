@@ -2,7 +2,6 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
@@ -12,6 +11,7 @@ from ...joints import GroupStore
 from ...motion import Kind, Movement, Stride
 from ...outbox import Hold, Priority, Reply
 from . import protocol
+from .errors import IgnoredError
 
 if TYPE_CHECKING:
     from .robot import Hiwonder
@@ -51,44 +51,53 @@ class Storage:
         command = self._robot.command(data, Priority.MOTION)
         await self._robot.send(replace(command, reply=reply))
 
-    async def _erase(self) -> None:
+    async def _halt(self) -> None:
         await self._robot.halt()
+        if self._robot.mover.unsettled:
+            await self._robot.confirm_delivery()
+
+    async def _erase(self) -> None:
+        await self._halt()
         try:
             await self._flash(protocol.erase_all(), protocol.Erased)
+        except IgnoredError:
+            raise
         except NoAnswerError:
             raise RobotError("erase_unanswered") from None
 
     async def _write(self, group: int, strides: list[Stride]) -> None:
+        await self._robot.do(_alone(partial(self._persist, group, strides)))
+
+    async def _persist(self, group: int, strides: list[Stride]) -> None:
+        """Download a group, from its first frame again if an answer is missed."""
+        robot, self._acknowledged = self._robot, False
+        strides = await robot.fit_to_flash(strides)
         frames = [
             protocol.download(
                 group, len(strides), at, s.positions, round(s.duration_s * 1000)
             )
             for at, s in enumerate(strides)
         ]
-        await self._robot.do(_alone(partial(self._persist, frames)))
-
-    async def _persist(self, frames: list[bytes]) -> None:
-        """Download a group, from its first frame again if an answer is missed."""
-        robot, self._acknowledged = self._robot, False
-        await robot.check_download(max(map(len, frames)))
+        failure = RobotError("store_unsupported")
         try:
             for _ in range(_TRIES):
-                with suppress(NoAnswerError):
+                try:
                     return await self._download(frames)
-                if not (self._acknowledged or robot.known_to_download):
-                    break
+                except IgnoredError as error:
+                    failure = error
+                except NoAnswerError:
+                    if not (self._acknowledged or robot.known_to_download):
+                        break
                 await robot.flush_parser(max(map(len, frames)))
                 # An answer that comes late must not pass for the next frame's.
                 await asyncio.sleep(_FLASH_S)
-            raise RobotError(
-                "store_failed" if self._acknowledged else "store_unsupported"
-            )
+            raise RobotError("store_failed") if self._acknowledged else failure
         except BaseException:
             robot.state.update(store_progress=None)
             raise
 
     async def _download(self, frames: list[bytes]) -> None:
-        await self._robot.halt()
+        await self._halt()
         for done, data in enumerate(frames):
             self._robot.state.update(store_progress=done * 100 // len(frames))
             await self._flash(data, protocol.Downloaded)

@@ -1,90 +1,152 @@
 """Where the joints are on their way, worked out from the moves that were sent."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass, replace
 import math
 
 LONGEST_MOVE_S = 30.0
-HOLD_S = 0.1
+# The time that a joint is allowed for a way that nobody knows: a slider's.
+_UNKNOWN_WAY_S = 1.0
 # A joint that is sped up by less than this is not worth a frame.
 _PACE_SLACK = 1.1
-_TIME_SLACK_S = 0.05
+_TIME_SLACK_S = 0.02
 
 
 @dataclass(frozen=True, kw_only=True)
 class _Leg:
     """A straight line, as the board has been told it. None is unknown."""
 
-    start: float | None
-    goal: int | None
+    start: float | None = None
+    goal: int | None = None
     began_at: float
-    ends_at: float
-    # Its start may be elsewhere.
-    sure_start: bool = True
-    # Its frame may have been late, or lost.
-    on_time: bool = True
+    seconds: float
+    # It may have begun this much later.
+    lag_s: float = 0.0
+    # The joint may be as far from where we think as it goes in this time.
+    error_s: float = 0.0
+    # The joint is known to move.
+    sure: bool = False
+    # The number of its frame, until that is known to have got through.
+    unconfirmed: int | None = None
+    # When the joint comes to rest if that frame never does.
+    otherwise_ends_at: float = -math.inf
+
+    @property
+    def ends_at(self) -> float:
+        return self.began_at + self.lag_s + self.seconds
+
+    @property
+    def rests_at(self) -> float:
+        return max(self.ends_at, self.otherwise_ends_at)
 
     def position(self, at: float) -> float | None:
-        if at >= self.ends_at:
-            return self.goal
         if self.start is None or self.goal is None:
-            return None
-        done = max(at - self.began_at, 0) / (self.ends_at - self.began_at)
+            return self.goal if at >= self.ends_at else None
+        done = min(max(at - self.began_at, 0) / self.seconds, 1)
         return self.start + (self.goal - self.start) * done
 
-    def sure(self, at: float) -> bool:
-        return self.on_time and (self.sure_start or at >= self.ends_at)
+    def left_s(self, at: float) -> float:
+        return min(max(self.ends_at - at, 0), self.seconds)
+
+    def error_at(self, at: float) -> float:
+        return min(self.error_s, self.left_s(at))
+
+
+_NO_LEG = _Leg(began_at=-math.inf, seconds=0)
+
+
+@dataclass(frozen=True)
+class Hold:
+    """Where to hold joints, and the times in which none goes faster than it did."""
+
+    positions: dict[int, int]
+    # If the frame arrives at once, and however late it arrives.
+    prompt_s: float
+    late_s: float
 
 
 class Travel:
     """Dead reckoning for one board. Times are those at which a frame has arrived."""
 
-    def __init__(self, *, shared_timer: bool, latency_s: float) -> None:
-        """Take whether a move retimes all that travel, and how late it may start."""
-        # The last hold, for as long as nothing else has moved its joints.
-        self.held: dict[int, int] = {}
-        self._latency_s = latency_s
+    def __init__(self, *, shared_timer: bool) -> None:
+        """Take whether a move retimes all the joints that travel."""
+        self.shared_timer = shared_timer
         # How long a joint that stands is believed to be where it was sent.
         self.trusted_s = math.inf
-        self._shared_timer = shared_timer
+        self.frames = 0
         self._legs: dict[int, _Leg] = {}
-        # Goals, and when they are due, that lie beyond the end of a joint's leg.
+        # Goals beyond the end of a joint's leg, and the time from there to them.
         self._onward: dict[int, tuple[int, float]] = {}
 
     def travelling(self, at: float) -> list[int]:
         """Return the joints that may not have arrived."""
-        return [
-            s for s, leg in self._legs.items() if leg.ends_at + self._latency_s > at
-        ]
+        return [servo for servo, leg in self._legs.items() if leg.ends_at > at]
 
-    def ends_at(self, ids: Iterable[int] | None = None) -> float:
-        """Return when the legs of these joints, or of all, are over."""
-        wanted = self._legs.keys() if ids is None else self._legs.keys() & ids
-        return max(
-            (self._legs[s].ends_at + self._latency_s for s in wanted), default=-math.inf
-        )
+    def aimless(self, at: float) -> set[int]:
+        """Return those of them whose goal is unknown."""
+        return {s for s in self.travelling(at) if self._legs[s].goal is None}
+
+    def ends_at(self, ids: Container[int]) -> float:
+        """Return when the legs of these joints are over."""
+        ends = (leg.ends_at for servo, leg in self._legs.items() if servo in ids)
+        return max(ends, default=-math.inf)
+
+    def rests_at(self) -> float:
+        """Return when all joints stand, whether or not the last frames got through."""
+        return max((leg.rests_at for leg in self._legs.values()), default=-math.inf)
 
     def surely_moving(self, at: float) -> bool:
         """Tell whether a joint is known to be on its way."""
-        legs = (self._legs[servo] for servo in self.travelling(at))
-        return any(leg.goal is not None and leg.on_time for leg in legs)
+        return any(self._legs[servo].sure for servo in self.travelling(at))
 
-    def sent(self, positions: Mapping[int, int], seconds: float, at: float) -> None:
-        """Note a move."""
-        self.held = {}
-        goals: dict[int, int | None] = dict(positions)
-        if self._shared_timer:
-            goals = {s: self._legs[s].goal for s in self.travelling(at)} | goals
-        for servo, goal in goals.items():
-            leg = _Leg(start=None, goal=goal, began_at=at, ends_at=at + seconds)
-            if (last := self._legs.get(servo)) is not None:
-                leg = replace(
-                    leg,
-                    start=last.position(at),
-                    sure_start=last.sure(at) and at - last.ends_at < self.trusted_s,
-                    on_time=last.on_time or servo in positions,
+    def least_s(self, at: float, but: Container[int] = ()) -> float:
+        """Return the shortest move that hurries none of the joints left out of it."""
+        left = (leg.left_s(at) for s, leg in self._legs.items() if s not in but)
+        return max(left, default=0.0) if self.shared_timer else 0.0
+
+    def sent(
+        self,
+        positions: Mapping[int, int],
+        seconds: float,
+        at: float,
+        *,
+        lag_s: float,
+        sure: bool = True,
+    ) -> None:
+        """Note a move, which the firmware may take so much later."""
+        self.frames += 1
+        retimed = self.travelling(at) if self.shared_timer else []
+        for servo in {*positions, *retimed}:
+            last = self._legs.get(servo, _NO_LEG)
+            forgotten = at - last.ends_at > self.trusted_s
+            self._legs[servo] = _Leg(
+                start=last.position(at),
+                goal=positions.get(servo, last.goal),
+                began_at=at,
+                seconds=seconds,
+                lag_s=lag_s,
+                error_s=seconds if forgotten else last.error_at(at),
+                sure=sure if servo in positions else last.sure,
+                unconfirmed=self.frames,
+                otherwise_ends_at=last.rests_at,
+            )
+
+    def confirm(self, frames: int) -> None:
+        """Note that so many of the moves have got through."""
+        for servo, leg in self._legs.items():
+            if leg.unconfirmed is not None and leg.unconfirmed <= frames:
+                self._legs[servo] = replace(
+                    leg, unconfirmed=None, otherwise_ends_at=-math.inf
                 )
-            self._legs[servo] = leg
+
+    def doubt(self, at: float) -> None:
+        """Note that the moves which are not confirmed may have been held up so far."""
+        for servo, leg in self._legs.items():
+            if leg.unconfirmed is not None:
+                late_s = max(at - leg.began_at, leg.lag_s)
+                self._legs[servo] = replace(
+                    leg, lag_s=late_s, error_s=max(leg.error_s, late_s), sure=False
+                )
 
     def plan(
         self, positions: Mapping[int, int], seconds: float, at: float, room: int
@@ -95,89 +157,72 @@ class Travel:
         is sent as far as it would have gone. If nobody knows where that is, the new
         move takes as long as that joint has left.
         """
-        for servo in positions:
-            self._onward.pop(servo, None)
-        if not self._shared_timer:
+        if not self.shared_timer:
             return {}, seconds
-        goals = {
-            servo: (goal, self._legs[servo].ends_at)
-            for servo in self.travelling(at)
-            if (goal := self._legs[servo].goal) is not None and servo not in positions
-        } | self._onward
+        onward = {s: way for s, way in self._onward.items() if s not in positions}
+        left = {
+            servo: leg.left_s(at) + (onward[servo][1] if servo in onward else 0)
+            for servo, leg in self._legs.items()
+            if servo not in positions
+        }
 
         def hurried() -> list[int]:
             longest_s = seconds * _PACE_SLACK + _TIME_SLACK_S
-            return [s for s, (_, due) in goals.items() if due - at > longest_s]
+            return [servo for servo, left_s in left.items() if left_s > longest_s]
 
-        crowded = len(hurried()) > room
+        crowded = len({*hurried(), *onward}) > room
         for servo in hurried():
             leg = self._legs[servo]
-            if crowded or leg.position(at) is None or not leg.sure(at):
-                seconds = max(seconds, min(goals[servo][1] - at, LONGEST_MOVE_S))
-        carried = {servo: goal for servo, (goal, _) in self._onward.items()}
-        self._onward = {servo: goals[servo] for servo in hurried()}
-        for servo, (goal, due) in self._onward.items():
-            start = self._legs[servo].position(at)
+            blind = crowded or leg.position(at) is None
+            seconds = max(seconds, left[servo] if blind else leg.error_at(at))
+        carried = {servo: goal for servo, (goal, _) in onward.items()}
+        self._onward = {}
+        for servo in hurried():
+            leg = self._legs[servo]
+            start, goal = leg.position(at), carried.get(servo, leg.goal)
             assert start is not None
-            carried[servo] = round(start + (goal - start) * seconds / (due - at))
-        return carried, seconds
+            assert goal is not None
+            carried[servo] = round(start + (goal - start) * seconds / left[servo])
+            self._onward[servo] = goal, left[servo] - seconds
+        return carried, min(seconds, LONGEST_MOVE_S)
 
-    def onward(self) -> tuple[int, int, float, float] | None:
-        """Return a joint that has further to go: id, goal, and from when until when."""
-        if not self._onward:
-            return None
-        servo = max(self._onward, key=lambda each: self._onward[each][1])
-        goal, due = self._onward[servo]
-        return servo, goal, self._legs[servo].ends_at, due
+    def onward(self, ids: Iterable[int]) -> tuple[int, int, float] | None:
+        """Return the id, goal and time left of the one that has furthest to go on."""
+        ways = [(s, *self._onward[s]) for s in ids if s in self._onward]
+        return max(ways, key=lambda way: way[2], default=None)
 
     def give_up_onward(self) -> None:
         """Let every joint end with the leg that it is on."""
         self._onward = {}
 
-    def hold(self, at: float) -> tuple[dict[int, int], float, bool]:
-        """Return where travelling joints are, the time to hold them in, and if sure.
-
-        Any time holds a joint that is where we think. So the time is what is safe for
-        the others: those that may be elsewhere, and those that cannot be held.
-        """
-        positions, seconds, sure = {}, HOLD_S, True
+    def hold(self, at: float) -> Hold:
+        """Return the hold of the travelling joints whose places can be worked out."""
+        positions, prompt_s, late_s = {}, 0.0, 0.0
         for servo in self.travelling(at):
             leg = self._legs[servo]
-            if (position := leg.position(at)) is None:
-                if self._shared_timer and leg.goal is not None:
-                    seconds = max(seconds, leg.ends_at - at)
-                continue
-            positions[servo] = round(position)
-            if not leg.sure(at):
-                seconds, sure = max(seconds, leg.ends_at - leg.began_at), False
-        return positions, min(seconds, LONGEST_MOVE_S), sure
+            if (position := leg.position(at)) is not None:
+                positions[servo] = round(position)
+                prompt_s = max(prompt_s, leg.error_at(at))
+                late_s = max(late_s, leg.seconds)
+        return Hold(positions, prompt_s, late_s)
 
-    def doubt(self, since: float, late_s: float = 0.0) -> None:
-        """Note that the frames of legs not over by then may have come so much late."""
-        for servo in self.travelling(since):
-            leg = self._legs[servo]
-            self._legs[servo] = replace(
-                leg, on_time=False, ends_at=leg.ends_at + late_s
-            )
+    def lose(self, ids: Iterable[int], at: float, for_s: float = 0.0) -> None:
+        """Note that these joints may be anywhere, and may travel for so long yet."""
+        for servo in ids:
+            last = self._legs.get(servo, _NO_LEG)
+            # A joint that a group leaves alone goes on with the move that it had.
+            seconds = max(min(for_s, _UNKNOWN_WAY_S), last.left_s(at))
+            self.expect(servo, max(at + for_s, last.rests_at), seconds)
 
-    def lose(self, ids: Iterable[int], until: float = -math.inf) -> None:
-        """Note that these joints may be anywhere, and may travel until then."""
-        self.held = {}
-        for servo in tuple(ids):
-            self._onward.pop(servo, None)
-            last = self._legs.get(servo)
-            ends_at = until if last is None else max(until, last.ends_at)
-            began_at = min(ends_at, until if last is None else last.began_at)
-            self._legs[servo] = _Leg(
-                start=None, goal=None, began_at=began_at, ends_at=ends_at
-            )
+    def expect(self, servo: int, until: float, seconds: float) -> None:
+        """Note an unknown way that takes so long, and is over by then."""
+        self._onward.pop(servo, None)
+        self._legs[servo] = _Leg(began_at=until - seconds, seconds=seconds)
 
-    def start_afresh(self, lost_at: float, at: float) -> None:
-        """Note a new link. What was on its way as the last went may have begun late."""
-        late = {s: self._legs[s] for s in self.travelling(lost_at)}
-        self._legs, self._onward, self.held = {}, {}, {}
-        for servo, leg in late.items():
-            self.lose([servo], at + min(leg.ends_at - leg.began_at, LONGEST_MOVE_S))
+    def start_afresh(self, at: float) -> None:
+        """Note a new link. The board may have restarted, or only now got a move."""
+        self.doubt(at)
+        self.lose(tuple(self._legs), at)
 
     def rests(self, ids: Iterable[int]) -> None:
         """Note that joints have been seen to stand, or have no power to move."""

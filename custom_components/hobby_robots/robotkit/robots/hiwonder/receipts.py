@@ -1,0 +1,73 @@
+"""Finds out whether frames have reached a board, and whether they were held up."""
+
+import asyncio
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+from ...clock import now, start
+from ...errors import NoAnswerError, RobotError
+from ...stopping import succeeded
+
+if TYPE_CHECKING:
+    from .robot import Hiwonder
+
+# A frame whose delivery takes longer to confirm may have been held up on its way.
+_PROMPT_S = 0.35
+
+
+class Receipts:
+    """One round trip at a time over one link, which outlasts a caller that leaves."""
+
+    def __init__(self, robot: Hiwonder) -> None:
+        """Start with nothing confirmed."""
+        self._robot = robot
+        self._confirmed = 0
+        self._task: asyncio.Task[Exception | None] | None = None
+        # When the first round trip since the last good one began.
+        self._asked_at: float | None = None
+
+    @property
+    def overdue(self) -> bool:
+        """Whether frames may be held up just now."""
+        return self._asked_at is not None and now() - self._asked_at > _PROMPT_S
+
+    async def confirm(self) -> None:
+        """Wait until all that was written has got through, or raise."""
+        written = self._robot.outbox.written
+        while self._confirmed < written:
+            if self._task is None or self._task.done():
+                self._task = start(self._round_trip())
+            await succeeded(self._task)
+
+    async def come_promptly(self) -> bool:
+        """Tell whether all that was written is confirmed in the usual time."""
+        if not self.overdue:
+            with suppress(TimeoutError, NoAnswerError):
+                async with asyncio.timeout(_PROMPT_S):
+                    await self.confirm()
+                    return True
+        return False
+
+    async def finish(self) -> None:
+        """Wait until no question is out, however it ends."""
+        if self._task is not None and not self._task.done():
+            await asyncio.wait([self._task])
+
+    async def _round_trip(self) -> Exception | None:
+        robot = self._robot
+        link, outbox, travel = robot.link, robot.outbox, robot.mover.travel
+        written, moves = outbox.written, travel.frames
+        if self._asked_at is None:
+            self._asked_at = now()
+        try:
+            await robot.path.confirm()
+            if not link.proves_delivery and outbox.answered < written:
+                await robot.ask_for_receipt()
+        except RobotError as error:
+            return error
+        if self.overdue:
+            travel.doubt(now())
+        travel.confirm(moves)
+        self._confirmed, self._asked_at = max(written, outbox.answered), None
+        robot.mover.show()
+        return None
