@@ -23,6 +23,10 @@ def orders(bot):
     return [frame.hex(" ") for frame in frames(bot) if frame[3] not in (15, 21)]
 
 
+def moves(bot):
+    return [frame for frame in frames(bot) if frame[3] == 3]
+
+
 def take(record):
     """Empty the record of hazards or of violations, and return what it held."""
     held = list(record)

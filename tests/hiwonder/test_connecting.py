@@ -89,10 +89,9 @@ async def test_an_on_demand_link_reads_the_voltage_each_time(board):
     assert float(bot.state("sensor", "voltage")) == 7
 
 
-@pytest.mark.parametrize("model", PUBLISHED)
 @pytest.mark.parametrize("then", ["nothing", "stop_is_lost_too", "reload"])
-async def test_a_move_cut_over_ble_is_completed_as_meant(hass, board, model, then):
-    bot = await board(model, "ble")
+async def test_a_move_cut_over_ble_is_completed_as_meant(hass, board, then):
+    bot = await board("hiwonder_open", "ble")
     lose_write(bot, "78 05 06 78 05")
     await bot.call("move_servos", positions=POSE, duration=20, wait=False)
     if then == "stop_is_lost_too":

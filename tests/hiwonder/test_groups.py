@@ -41,7 +41,9 @@ async def test_buttons_replace_one_group_with_another(board, connection, model):
     await bot.use("button", "stop", "press")
     await asyncio.sleep(1)
     assert not bot.sim.moving
-    assert orders(bot).count(STOP) == 3
+    # One goes before the first group, and each group's goes twice. An xArm's gripper
+    # is then watched for so long that the second group gets one of its own.
+    assert orders(bot).count(STOP) == 5 + (model == "xarm")
 
 
 @pytest.mark.parametrize("model", ALL)
@@ -95,7 +97,11 @@ async def test_a_board_that_tells_no_end_is_not_waited_for(board, clock, model, 
     assert bot.state("binary_sensor", "moving") == "unknown"
     await asyncio.sleep(60.5)
     assert bot.sim.running_group is None
-    assert bot.state("binary_sensor", "moving") == "off"
+    # Its last frame may last 30 s, unless readings show that the joints stand.
+    left_s = await clock.until(
+        lambda: bot.state("binary_sensor", "moving") == "off", 31
+    )
+    assert left_s == pytest.approx(0.8 if model == "learm_ai" else 29.5, abs=0.6)
 
 
 async def test_the_group_that_an_open_kit_chains_has_a_deadline_too(board):

@@ -6,7 +6,7 @@ import pytest
 
 from homeassistant.exceptions import ServiceValidationError
 
-from .steps import ALL, angle, frames, orders, take
+from .steps import ALL, angle, frames, moves, take
 
 
 def limits(bot, servo):
@@ -49,10 +49,11 @@ async def test_joints_by_name_move_together(board, clock, model):
         angles=dict(zip(names, [90, 0, 36, 72, 108, 144], strict=True)),
         duration=2,
     )
-    assert clock.now - start == pytest.approx(2, abs=0.01)
-    await asyncio.sleep(0.02)
+    # The frame takes 26 ms and a tick 25. A LeArm AI may first be read again.
+    late_s = 0.231 if model == "learm_ai" else 0.051
+    assert clock.now - start == pytest.approx(2 + late_s, abs=0.01)
 
-    assert len(orders(bot)) == 1
+    assert len(moves(bot)) == 1
     assert list(bot.sim.positions.values()) == (
         [375, 0, 150, 300, 450, 600]
         if model == "xarm"
@@ -70,7 +71,7 @@ async def test_dragged_sliders_send_their_newest_values(board, connection, model
             for servo in (2, 3)
         )
     )
-    assert len(orders(bot)) == 2
+    assert len(moves(bot)) == 2
     await asyncio.sleep(1.1)
     assert bot.sim.positions[2] == bot.sim.positions[3] in (1500, 375)
 
@@ -157,7 +158,7 @@ async def test_a_reading_in_mid_move_leaves_the_slider_on_its_target(board):
     bot = await board("xarm")
     await bot.call("move_servo", servo=6, angle=240, duration=20, wait=False)
     await asyncio.sleep(10)
-    assert [frame[3] for frame in frames(bot)] == [3]
+    assert [frame[3] for frame in frames(bot)] == [3, 15]
 
     (read,) = (await bot.call("read_positions")).values()
 
@@ -184,3 +185,20 @@ async def test_servos_without_power_do_not_make_the_board_unavailable(board):
     host = bot.sim.host
     await asyncio.sleep(60)
     assert bot.sim.host is host
+
+
+@pytest.mark.parametrize("units", ["positions", "angles"])
+async def test_a_reading_just_beyond_a_limit_can_be_sent_back(board, units):
+    bot = await board("xarm")
+    await bot.call("release_servos", confirm=True)
+    take(bot.sim.record.hazards)
+    bot.sim.push_servo(4, 1004)
+    bot.sim.push_servo(5, -12)
+    (read,) = (await bot.call("read_positions")).values()
+
+    await bot.call("move_servos", **{units: read[units]})
+
+    assert list(bot.sim.positions.values()) == [500, 500, 500, 1000, 0, 500]
+    assert bot.sim.state()["limp"] == []
+    with pytest.raises(ServiceValidationError, match="not 1013"):
+        await bot.call("move_servo", servo=4, position=1013)

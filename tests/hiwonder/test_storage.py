@@ -90,7 +90,13 @@ async def test_a_silent_stock_board_is_tried_once(board, connection):
 
 async def test_a_board_that_falls_silent_is_tried_three_times(board):
     bot = await board("hiwonder_open")
-    bot.sim.after(0.26, lambda: setattr(bot.sim, "mute", True))
+    report = bot.sim.report
+
+    def report_once(*args):
+        report(*args)
+        bot.sim.mute = True
+
+    bot.sim.report = report_once
     with pytest.raises(HomeAssistantError, match="three tries failed"):
         await store(bot)
     assert indices(bot) == [0, 1, 0, 0]

@@ -93,12 +93,17 @@ async def ask_for(bot, args):
 
 @pytest.mark.parametrize(("model", "vector"), list(cases()))
 async def test_to_robot(board, model, vector):
-    bot, args = await board(model, "ble"), vector["args"]
+    args = vector["args"]
+    # Over Bluetooth a LeArm AI gets a long move as two, which test_joints.py checks.
+    split = (
+        model == "learm_ai" and args["command"] == "move" and len(args["servos"]) > 4
+    )
+    bot = await board(model, "serial" if split else "ble")
 
     await ask_for(bot, args)
 
     assert bytes.fromhex(vector["hex"]) in frames(bot)
-    for chunk in vector.get("ble_chunks", ()):
+    for chunk in () if split else vector.get("ble_chunks", ()):
         assert bytes.fromhex(chunk) in bot.sent()
     hazardous = args["command"] in ("unload", "erase_all", "download")
     assert len(take(bot.sim.record.hazards)) == hazardous

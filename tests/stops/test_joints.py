@@ -210,3 +210,63 @@ async def test_an_alphas_first_move_is_shown_to_its_end(robot):
     await asyncio.sleep(4.8)
     assert moving(bot) == "on"
     await bot.clock.until(lambda: moving(bot) == "off", 0.5)
+
+
+@rigs("learm-ble", "learm-bridge", "hiwonder_open-ble")
+@pytest.mark.parametrize("stalled", ["move", "stop"])
+@pytest.mark.parametrize("stall_s", [0.3, 1.5])
+async def test_a_late_frame_does_not_make_a_hold_throw_a_joint(
+    robot, rig, stalled, stall_s
+):
+    bot = await robot(rig)
+    await bot.call("move_servo", servo=6, position=500)
+    if stalled == "move":
+        bot.sim.path.stall()
+        bot.sim.after(stall_s, bot.sim.path.restore)
+    await bot.call("move_servo", servo=6, position=2500, duration=10, wait=False)
+    await asyncio.sleep(1)
+    if stalled == "stop":
+        bot.sim.path.stall()
+        bot.sim.after(stall_s, bot.sim.path.restore)
+    stop = await meanwhile(bot.call("stop"))
+    for _ in range(400):
+        servo = bot.sim.servos[6]
+        # The step back of a hold that is on time is a tick's worth.
+        assert servo.speed <= 210 or abs(servo.target - servo.position) <= 8
+        await asyncio.sleep(0.01)
+    await stop
+    assert not bot.sim.moving
+    assert bot.sim.positions[6] < 1100
+
+
+@rigs("learm-ble", "hiwonder_open-cable")
+async def test_a_group_does_not_throw_a_joint_that_is_on_its_way(robot, rig):
+    bot = await robot(rig)
+    await bot.call("move_servo", servo=5, position=500)
+    await bot.call("move_servo", servo=5, position=2500, duration=20, wait=False)
+    await asyncio.sleep(1)
+    await bot.call("play_animation", animation=1, wait=False)
+    await asyncio.sleep(2)
+    assert bot.sim.positions[5] == pytest.approx(610, abs=15)
+
+
+async def test_a_first_move_keeps_its_pace_across_a_reload(hass, robot):
+    bot = await robot("learm-ble")
+    await bot.call("move_servo", servo=6, position=2500, duration=20, wait=False)
+    await hass.config_entries.async_reload(bot.entry.entry_id)
+    await bot.until_connected()
+    await bot.call("move_servo", servo=2, angle=50, duration=0.2, wait=False)
+    await asyncio.sleep(0.1)
+    assert bot.sim.servos[6].speed == pytest.approx(50, rel=0.05)
+
+
+@rigs(*ARMS)
+async def test_a_stop_keeps_the_next_move_waiting_only_for_its_repeat(robot, rig):
+    bot = await robot(rig)
+    await bot.call("move_servo", servo=6, angle=40)
+    await bot.call("move_servo", servo=6, angle=170, duration=10, wait=False)
+    await asyncio.sleep(1)
+    await bot.call("stop")
+    stopped_at = bot.clock.now
+    await bot.call("move_servo", servo=6, angle=40, wait=False)
+    assert bot.clock.now - stopped_at < 0.45

@@ -1,5 +1,6 @@
 """The Hiwonder boards."""
 
+from itertools import takewhile
 import math
 
 from tests.promises.bodies import LONGEST_TRAVEL_S, Allowance, Jointed
@@ -12,6 +13,8 @@ from tests.promises.orders import (
     press,
 )
 
+_STOP = bytes.fromhex("55 55 02 07")
+
 
 class HiwonderBody(Jointed):
     # Transport: up to 100 ms after each of a cut frame's rest, its flash work and the
@@ -23,6 +26,31 @@ class HiwonderBody(Jointed):
         self.answers = sim.model != "hiwonder_open"
         self._readable = sim.model in ("xarm", "bus_controller", "learm_ai")
         self._velocities, self._history = {}, []
+        self._frame_lost_at = -math.inf
+        # The targets that joints had as a frame was lost, until they reach new ones.
+        self._astray = {}
+        # The velocity of each joint as it last travelled, and when that was.
+        self._paces = {}
+        self._last_words = None
+
+    def lose_track(self):
+        super().lose_track()
+        sim = self.sim
+        lost = "never gets" in sim.record.words[-1]
+        if lost:
+            self._frame_lost_at = sim.now
+        if lost or sim.path.condition != "open" or not sim.powered:
+            self._astray = sim.targets
+
+    @property
+    def moves(self):
+        # Behaviour: "Moves are never acknowledged". If the one that was to cut a
+        # joint's travel short is lost, nothing shows that the travel goes on.
+        lost = self.sim.now < self._frame_lost_at + LONGEST_TRAVEL_S
+        return any(
+            activity != "joints" or not (lost and detail in self._astray)
+            for activity, detail in self.doing()
+        )
 
     @property
     def hides_faults(self):
@@ -31,7 +59,15 @@ class HiwonderBody(Jointed):
     def doing(self):
         sim = self.sim
         travelling = {n for n, servo in sim.servos.items() if servo.moving}
-        self._track(travelling, playing=sim.run is not None)
+        # Run: an empty group "reports no error", so it counts as one that has played.
+        words, heard = sim.record.words[-1], self._last_words
+        empty, self._last_words = words is not heard and "has nothing" in words, words
+        self._track(travelling, playing=sim.run is not None or empty)
+        self._astray = {
+            number: target
+            for number, target in self._astray.items()
+            if number in travelling or sim.servos[number].target == target
+        }
         found = {("joints", number) for number in travelling}
         return found | ({("animation", sim.run.group)} if sim.run else set())
 
@@ -43,12 +79,16 @@ class HiwonderBody(Jointed):
             if activity == "joints"
         }
         self._history = [
-            (at, speeds) for at, speeds in self._history if at > self.sim.now - 0.5
+            (at, speeds) for at, speeds in self._history if at > self.sim.now - 1
         ] + [(self.sim.now, earlier)]
 
         def lately(number):
             return max(abs(speeds.get(number, 0)) for _, speeds in self._history)
 
+        paces = self._paces
+        self._paces = paces | {
+            n: (velocity, self.sim.now) for n, velocity in self._velocities.items()
+        }
         # Behaviour: a cut frame swallows what follows, "a stop included". Its own
         # rest is the one safe thing to send, and docs/safety.md excepts that move.
         writes = self.sim.record.writes
@@ -64,14 +104,33 @@ class HiwonderBody(Jointed):
             ("joints", number)
             for number, velocity in self._velocities.items()
             if self._sets_off(
-                servos[number], velocity, earlier.get(number, 0), lately(number)
+                servos[number],
+                velocity,
+                earlier.get(number) or self._interrupted(*paces.get(number, (0, 0))),
+                lately(number),
             )
+            # Travel: "Interpolating needs a known start", and a lost frame leaves a
+            # wrong one on a board that cannot be read.
+            and (self._readable or number not in self._astray)
         }
+
+    def _interrupted(self, velocity, at):
+        """Return the velocity of a joint that stands only for another's move."""
+        # Travel: on one timer it ends with that move, and has to be sent on.
+        if not self.sim.shares_timer or self.sim.now > at + LONGEST_TRAVEL_S:
+            return 0
+        since = takewhile(lambda write: write[0] > at, reversed(self.sim.record.writes))
+        return 0 if any(_STOP in data for _, data in since) else velocity
 
     def _sets_off(self, servo, velocity, earlier, lately):
         """Tell a joint that starts or speeds up from one that is held, or goes on."""
         # Travel: a hold steps back by what the joint went in the time that it was late.
-        if abs(servo.target - servo.position) <= 8 + 0.15 * lately:
+        way = abs(servo.target - servo.position)
+        if way <= 8 + 0.15 * lately:
+            return False
+        # The repeat of a hold that was lost is later still, and must be no faster.
+        repeated = self.sim.now < self._frame_lost_at + 1
+        if repeated and way <= 8 + 0.5 * lately and abs(velocity) <= 1.2 * lately:
             return False
         return velocity * earlier <= 0 or abs(velocity) > 1.5 * abs(earlier)
 
@@ -84,8 +143,8 @@ class HiwonderBody(Jointed):
             lag_s += 1.0
         if activity != "joints":
             return Allowance(lag_s)
-        held = self._starts_known or (
-            self._readable and not replies_lost and self.sim.now > self._blind_until
+        held = not replies_lost and (
+            self._starts_known or (self._readable and self.sim.now > self._blind_until)
         )
         return Allowance(lag_s, 0.4 if held else LONGEST_TRAVEL_S)
 
@@ -98,6 +157,12 @@ class HiwonderOrders(Orders):
 
     def menu(self):
         return super().menu() | {self.group: 10, self.other: 2}
+
+    def move(self):
+        order = super().move()
+        # A call returns when a newer one comes, while the joints that it moves go on.
+        order.permit.waits = False
+        return order
 
     def group(self):
         order = self.animate((0, 1, 2, 100, 77))

@@ -44,6 +44,7 @@ class LearmAi(PublishedFirmware):
     # It plays once for 0, and reads only the count's low byte.
     endless = 255
     needs_whole_writes = True
+    frozen_by_stop = frozenset(range(1, 6))
 
     def __init__(
         self, model: Model, settings: Settings, memory: dict[str, Any]

@@ -91,8 +91,7 @@ class Mover:
 
         def encode() -> bytes:
             self.forget_hold()
-            if robot.receipts.overdue:
-                self.travel.doubt(now())
+            robot.receipts.note_delay()
             arrives_at = now() + _size(len(stride.positions)) * BYTE_S
             carried, stride.duration_s = self.travel.plan(
                 stride.positions, stride.duration_s, arrives_at, most - 1
@@ -120,8 +119,7 @@ class Mover:
         """Hold the joints that are travelling, if anyone knows where they are."""
         robot, travel = self._robot, self.travel
         travel.give_up_onward()
-        if robot.receipts.overdue:
-            travel.doubt(now())
+        robot.receipts.note_delay()
         if not travel.travelling(now()):
             return
         asked_at = now()
@@ -145,8 +143,7 @@ class Mover:
     async def _hold_as_reckoned(self) -> None:
         travel = self.travel
         # A hold that is held up springs back by all that its joints went meanwhile.
-        if not (prompt := await self._robot.receipts.come_promptly()):
-            travel.doubt(now())
+        prompt = await self._robot.receipts.come_promptly()
         await sleep_until(self._robot.outbox.ready_at)
         arrives_at = now() + _size(len(travel.travelling(now()))) * BYTE_S
         hold = travel.hold(arrives_at)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from ...clock import now, start
 from ...errors import NoAnswerError, RobotError
 from ...stopping import succeeded
+from .pacing import gap_s
 
 if TYPE_CHECKING:
     from .robot import Hiwonder
@@ -26,10 +27,15 @@ class Receipts:
         # When the first round trip since the last good one began.
         self._asked_at: float | None = None
 
-    @property
-    def overdue(self) -> bool:
-        """Whether frames may be held up just now."""
-        return self._asked_at is not None and now() - self._asked_at > _PROMPT_S
+    def note_delay(self) -> bool:
+        """Tell whether frames may be held up just now, and reckon with it."""
+        if self._asked_at is None or (late_s := now() - self._asked_at) < _PROMPT_S:
+            return False
+        robot = self._robot
+        # Frames that come in a burst still pass the board's line one by one.
+        burst_s = min((robot.outbox.written - self._confirmed) * gap_s(0), late_s)
+        robot.mover.travel.doubt(now() + burst_s + robot.lag_s)
+        return True
 
     async def confirm(self) -> None:
         """Wait until all that was written has got through, or raise."""
@@ -41,11 +47,12 @@ class Receipts:
 
     async def come_promptly(self) -> bool:
         """Tell whether all that was written is confirmed in the usual time."""
-        if not self.overdue:
+        if not self.note_delay():
             with suppress(TimeoutError, NoAnswerError):
-                async with asyncio.timeout(_PROMPT_S):
+                async with asyncio.timeout(_PROMPT_S + 0.001):
                     await self.confirm()
                     return True
+            self.note_delay()
         return False
 
     async def finish(self) -> None:
@@ -63,10 +70,9 @@ class Receipts:
             await robot.path.confirm()
             if not link.proves_delivery and outbox.answered < written:
                 await robot.ask_for_receipt()
+            self.note_delay()
         except RobotError as error:
             return error
-        if self.overdue:
-            travel.doubt(now())
         travel.confirm(moves)
         self._confirmed, self._asked_at = max(written, outbox.answered), None
         robot.mover.show()

@@ -51,6 +51,7 @@ class Hiwonder(Robot):
     endless: ClassVar[int] = 0
     # Its firmware may run a frame at the first gap in it.
     needs_whole_writes: ClassVar[bool] = False
+    frozen_by_stop: ClassVar[frozenset[int]] = frozenset()
 
     def __init__(
         self,
@@ -191,6 +192,8 @@ class Hiwonder(Robot):
         unnoticed = self.poll_s is None and self.link.kind is LinkKind.SERIAL
         travel.trusted_s = LONGEST_MOVE_S if unnoticed else math.inf
         self.mover.forget_hold()
+        # A group whose stop was not proven may only now have begun.
+        self.group_may_play |= self._stopping_group
         if self.can.joints is not None and travel.rests_at() == -math.inf:
             self._recall_travel()
         travel.start_afresh(now())
@@ -264,6 +267,7 @@ class Hiwonder(Robot):
                 break
         # The report that it has stopped can be lost too.
         self.reports_group = self._stopping_group = False
+        mover.travel.rests(mover.travel.aimless(now()) & self.frozen_by_stop)
         # Readings hold up a new move only if a joint is not accounted for without them.
         if not mover.travel.aimless(now()):
             stop.heard()

@@ -222,7 +222,9 @@ class Travel:
     def start_afresh(self, at: float) -> None:
         """Note a new link. The board may have restarted, or only now got a move."""
         self.doubt(at)
-        self.lose(tuple(self._legs), at)
+        self._onward = {}
+        for servo, leg in self._legs.items():
+            self._legs[servo] = replace(leg, start=None, goal=None, sure=False)
 
     def rests(self, ids: Iterable[int]) -> None:
         """Note that joints have been seen to stand, or have no power to move."""
