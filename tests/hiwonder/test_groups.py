@@ -101,7 +101,8 @@ async def test_a_board_that_tells_no_end_is_not_waited_for(board, clock, model, 
     left_s = await clock.until(
         lambda: bot.state("binary_sensor", "moving") == "off", 31
     )
-    assert left_s == pytest.approx(0.8 if model == "learm_ai" else 29.5, abs=0.6)
+    expected_s = {"learm": 28.5, "hiwonder_open": 29.5, "learm_ai": 1.0}[model]
+    assert left_s == pytest.approx(expected_s, abs=0.1)
 
 
 async def test_the_group_that_an_open_kit_chains_has_a_deadline_too(board):

@@ -270,3 +270,15 @@ async def test_a_stop_keeps_the_next_move_waiting_only_for_its_repeat(robot, rig
     stopped_at = bot.clock.now
     await bot.call("move_servo", servo=6, angle=40, wait=False)
     assert bot.clock.now - stopped_at < 0.45
+
+
+@rigs("lsc-ble", "hiwonder_open-cable")
+async def test_a_routine_from_an_unknown_pose_is_held_after_its_first_frame(robot, rig):
+    bot = await robot(rig)
+    poses = [{"duration": s, "positions": {6: at}} for s, at in ((1, 600), (9, 2400))]
+    await bot.call("save_routine", name="R", frames=poses)
+    await bot.call("play_routine", routine="R", wait=False)
+    await asyncio.sleep(2)
+    await bot.call("stop")
+    await bot.clock.until(lambda: not bot.sim.moving, 0.4)
+    assert bot.sim.positions[6] == pytest.approx(815, abs=20)

@@ -32,15 +32,24 @@ class HiwonderBody(Jointed):
         # The velocity of each joint as it last travelled, and when that was.
         self._paces = {}
         self._last_words = None
+        self._stalled, self._burst_at = False, -math.inf
 
     def lose_track(self):
         super().lose_track()
         sim = self.sim
+        if self._stalled and sim.path.condition == "open":
+            self._burst_at = sim.now
+        self._stalled = sim.path.condition == "stalled"
         lost = "never gets" in sim.record.words[-1]
         if lost:
             self._frame_lost_at = sim.now
         if lost or sim.path.condition != "open" or not sim.powered:
             self._astray = sim.targets
+
+    def prescribes(self, hazard):
+        # What a stalled path has held arrives even after its call has ended.
+        asked = hazard.startswith(("overwrites group 9", "lets "))
+        return asked and self.sim.now < self._burst_at + 1
 
     @property
     def moves(self):

@@ -39,6 +39,7 @@ class Mover:
         # The last hold and when its positions were true, until it is proven.
         self._held: tuple[Hold, float] | None = None
         self._seen_moving = set[int]()
+        self._group_ends_at = self._stretched_until = -math.inf
 
     @property
     def unsettled(self) -> bool:
@@ -67,6 +68,7 @@ class Mover:
     def lose(self, for_s: float = 0.0) -> None:
         """Note that a group has the joints anywhere, and for how long on their way."""
         self.forget_hold()
+        self._group_ends_at = now() + for_s
         self.travel.lose(self._robot.joints.by_id, now(), for_s)
         self.show()
 
@@ -93,9 +95,11 @@ class Mover:
             self.forget_hold()
             robot.receipts.note_delay()
             arrives_at = now() + _size(len(stride.positions)) * BYTE_S
-            carried, stride.duration_s = self.travel.plan(
+            carried, seconds = self.travel.plan(
                 stride.positions, stride.duration_s, arrives_at, most - 1
             )
+            stretched, stride.duration_s = seconds > stride.duration_s, seconds
+            self._stretched_until = now() + seconds if stretched else -math.inf
             ids = islice(stride.positions, most - len(carried))
             positions = robot.joints.take(stride, ids) | carried
             return self._encode(positions, stride.duration_s, sure=True)
@@ -106,9 +110,12 @@ class Mover:
 
     async def follow(self, ids: AbstractSet[int], *, followed: bool) -> None:
         """Wait for joints to arrive, and send on those that a move has cut short."""
+        if followed:
+            # Its routine would otherwise go on before the pose is reached.
+            await sleep_until(self._stretched_until)
         while not followed:
             await self._robot.confirm_delivery()
-            # A frame that came any sooner would slow the joints that have yet to arrive.
+            # A frame that came sooner would slow the joints that have yet to arrive.
             await sleep_until(self.travel.ends_at(ids))
             if (onward := self.travel.onward(ids)) is None:
                 return
@@ -133,7 +140,8 @@ class Mover:
         # One that gives no reading has no power either.
         travel.rests(joints.keys() - found.keys())
         # Holding a gripper loosens its grip, so a group's is first seen to move.
-        gripping = {s for s in travel.aimless(now()) if joints[s].grip}
+        in_group = travel.aimless(now()) if now() < self._group_ends_at else ()
+        gripping = {servo for servo in in_group if joints[servo].grip}
         ids = set(travel.travelling(now())) - (gripping - self._seen_moving)
         # The joints step back by what they went since the reading, at no greater pace.
         hold = Hold({servo: found[servo] for servo in ids}, 0.0, LONGEST_MOVE_S)

@@ -13,7 +13,9 @@ if TYPE_CHECKING:
     from .robot import Hiwonder
 
 # A frame whose delivery takes longer to confirm may have been held up on its way.
-_PROMPT_S = 0.35
+_USUAL_S = 0.125
+# How long a hold waits to learn that the path works.
+_PATIENCE_S = 0.35
 
 
 class Receipts:
@@ -29,7 +31,7 @@ class Receipts:
 
     def note_delay(self) -> bool:
         """Tell whether frames may be held up just now, and reckon with it."""
-        if self._asked_at is None or (late_s := now() - self._asked_at) < _PROMPT_S:
+        if self._asked_at is None or (late_s := now() - self._asked_at) < _USUAL_S:
             return False
         robot = self._robot
         # Frames that come in a burst still pass the board's line one by one.
@@ -46,10 +48,10 @@ class Receipts:
             await succeeded(self._task)
 
     async def come_promptly(self) -> bool:
-        """Tell whether all that was written is confirmed in the usual time."""
+        """Tell whether all that was written is confirmed without a long wait."""
         if not self.note_delay():
             with suppress(TimeoutError, NoAnswerError):
-                async with asyncio.timeout(_PROMPT_S + 0.001):
+                async with asyncio.timeout(_PATIENCE_S):
                     await self.confirm()
                     return True
             self.note_delay()
@@ -65,7 +67,8 @@ class Receipts:
         link, outbox, travel = robot.link, robot.outbox, robot.mover.travel
         written, moves = outbox.written, travel.frames
         if self._asked_at is None:
-            self._asked_at = now()
+            # A question waits its turn behind the last frame.
+            self._asked_at = max(now(), 0 if link.proves_delivery else outbox.ready_at)
         try:
             await robot.path.confirm()
             if not link.proves_delivery and outbox.answered < written:

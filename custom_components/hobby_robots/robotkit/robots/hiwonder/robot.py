@@ -86,7 +86,7 @@ class Hiwonder(Robot):
         """Complete a frame of up to this size, if the board would wait for it."""
 
     async def fit_to_flash(self, strides: list[Stride]) -> list[Stride]:
-        """Return the frames to store for these, or refuse what the board would spoil."""
+        """Return the frames to store, or refuse what the board would spoil."""
         return strides
 
     @property
@@ -242,7 +242,7 @@ class Hiwonder(Robot):
             self._stopping_group, self.group_may_play = True, False
             self.mover.lose(LONGEST_MOVE_S)
         await self.send(command)
-        self._stopped_at = now()
+        self._stopped_at = now() + command.gap_s
 
     @override
     async def halt(self) -> None:
@@ -280,7 +280,7 @@ class Hiwonder(Robot):
         await self.mover.send(stride)
 
     async def make_way_for_group(self) -> None:
-        """Stop a group: a board that plays may ignore a run, or skip its first frame."""
+        """Send a stop: a board that plays may ignore a run, or skip a first frame."""
         if now() - self._stopped_at > _FRESH_STOP_S or self.group_may_play:
             await self.send_stop()
         # The group's first frame would retime a joint that is on its way.

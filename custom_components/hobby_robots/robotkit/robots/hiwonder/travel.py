@@ -10,6 +10,8 @@ _UNKNOWN_WAY_S = 1.0
 # A joint that is sped up by less than this is not worth a frame.
 _PACE_SLACK = 1.1
 _TIME_SLACK_S = 0.02
+# A routine's next frame comes this much before the last is sure to be over.
+_ALL_BUT_OVER_S = 0.05
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,7 +43,7 @@ class _Leg:
 
     def position(self, at: float) -> float | None:
         if self.start is None or self.goal is None:
-            return self.goal if at >= self.ends_at else None
+            return self.goal if at >= self.ends_at - _ALL_BUT_OVER_S else None
         done = min(max(at - self.began_at, 0) / self.seconds, 1)
         return self.start + (self.goal - self.start) * done
 
@@ -115,7 +117,8 @@ class Travel:
     ) -> None:
         """Note a move, which the firmware may take so much later."""
         self.frames += 1
-        retimed = self.travelling(at) if self.shared_timer else []
+        ending = self.aimless(at) - self.aimless(at + _ALL_BUT_OVER_S)
+        retimed = {*self.travelling(at)} - ending if self.shared_timer else ()
         for servo in {*positions, *retimed}:
             last = self._legs.get(servo, _NO_LEG)
             forgotten = at - last.ends_at > self.trusted_s
