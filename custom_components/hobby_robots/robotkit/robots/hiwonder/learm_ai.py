@@ -186,7 +186,7 @@ class LearmAi(PublishedFirmware):
     @override
     async def _complete(self, data: bytes) -> None:
         # An STM32 waits for nothing, and takes stray bytes as its last command again.
-        if not self.memory.get("stm32"):
+        if not (self._answers_twice or self.memory.get("stm32")):
             await super()._complete(data)
 
     @override
@@ -214,6 +214,8 @@ class LearmAi(PublishedFirmware):
         try:
             return await self._ask_positions_once(priority)
         except NoAnswerError:
+            if self._reads_slowly:
+                raise
             return await self._ask_positions_once(priority)
 
     async def _ask_positions_once(self, priority: Priority) -> dict[int, int]:
@@ -221,7 +223,7 @@ class LearmAi(PublishedFirmware):
             # Each reading that it found waiting would keep it deaf as long again.
             await self._identify(1, priority)
             self._reading_unanswered = False
-            if self._reads_slowly:
+            if self._reads_slowly and priority is Priority.STOP:
                 raise IgnoredError
         try:
             question = frame(Cmd.AI_POSITIONS)

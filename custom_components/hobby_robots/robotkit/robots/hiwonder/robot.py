@@ -207,13 +207,15 @@ class Hiwonder(Robot):
             for servo in self.joints.by_id:
                 seconds = min(max(needs_s, 0), LONGEST_MOVE_S)
                 self.mover.travel.expect(servo, self._rest_at, seconds)
-        self.group_may_play |= bool(self.memory.get("stop_owed"))
+        self.group_may_play |= bool(self.memory.get("group_may_play"))
 
     @override
     def detach(self, error: RobotError) -> None:
         if self._session is not None:
             needs_s = self.mover.travel.least_s(now())
             self.remember("move_ends_at", now() + needs_s if needs_s else None)
+            playing = self.group_may_play or self._stopping_group
+            self.remember("group_may_play", playing or None)
         super().detach(error)
 
     @override
