@@ -1,5 +1,6 @@
 """The Hiwonder boards."""
 
+from collections import deque
 from itertools import takewhile
 import math
 
@@ -32,6 +33,8 @@ class HiwonderBody(Jointed):
         # The velocity of each joint as it last travelled, and when that was.
         self._paces = {}
         self._last_words = None
+        # Moves whose calls had yet to return as a newer motion took their place.
+        self.replaced = deque(maxlen=10)
         self._stalled, self._burst_at = False, -math.inf
 
     def lose_track(self):
@@ -155,6 +158,13 @@ class HiwonderBody(Jointed):
         held = not replies_lost and (
             self._starts_known or (self._readable and self.sim.now > self._blind_until)
         )
+        # Design: a call returns when a newer motion replaces it. To cancel it in that
+        # moment stops nothing, as a stop would end the newer motion too.
+        held = held and not any(
+            each.ends < each.called + each.seconds
+            and self.sim.now < min(each.stopped, each.called + each.seconds + 1)
+            for each in self.replaced
+        )
         return Allowance(lag_s, 0.4 if held else LONGEST_TRAVEL_S)
 
 
@@ -163,9 +173,22 @@ class HiwonderOrders(Orders):
         super().__init__(chance, body)
         gripper = (95, 160) if self.model == "learm" else (50, 85)
         self.joints = ARM | {1: gripper}
+        self._last = None
 
     def menu(self):
         return super().menu() | {self.group: 10, self.other: 2}
+
+    def _take_over(self, order):
+        last, self._last = self._last, order.permit
+        if last is not None and last.servos and last.returned is None:
+            self.body.replaced.append(last)
+        return order
+
+    def motion(self, *args, **data):
+        return self._take_over(super().motion(*args, **data))
+
+    def slide(self):
+        return self._take_over(super().slide())
 
     def move(self):
         order = super().move()
