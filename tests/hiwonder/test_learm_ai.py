@@ -247,3 +247,15 @@ async def test_an_stm32_that_sets_out_for_its_rest_pose_again_is_shown(board, cl
     await bot.call("move_servo", servo="base", angle=80, duration=0.1)
     await clock.until(lambda: bot.state("binary_sensor", "moving") == "off", 1)
     assert not bot.sim.moving
+
+
+async def test_an_arm_that_restarts_during_a_stop_is_not_sent_back(board):
+    bot = await board("learm_ai")
+    await bot.call("move_servo", servo="elbow", angle=170, duration=4, wait=False)
+    await asyncio.sleep(2)
+    await bot.call("stop")
+    bot.sim.power_off()
+    bot.sim.power_on()
+    await asyncio.sleep(10)
+    assert bot.sim.positions[4] == 511
+    assert bot.state("binary_sensor", "moving") == "off"

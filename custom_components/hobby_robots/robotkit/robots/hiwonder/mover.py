@@ -23,6 +23,8 @@ _HOLD_S = 0.1
 # A bus servo's reading flutters by less than this.
 _FLUTTER_UNITS = 3
 _WATCH_S = 0.2
+# A board that has been out of touch for longer may have restarted.
+_HOLD_KEEPS_S = 1.5
 
 
 def _size(servos: int) -> int:
@@ -146,7 +148,7 @@ class Mover:
         # The joints step back by what they went since the reading, at no greater pace.
         hold = Hold({servo: found[servo] for servo in ids}, 0.0, LONGEST_MOVE_S)
         self._held = hold, asked_at
-        await self.hold_again()
+        await self._hold_as_of(hold, asked_at)
 
     async def _hold_as_reckoned(self) -> None:
         travel = self.travel
@@ -160,12 +162,21 @@ class Mover:
             await self._send_hold(hold, hold.prompt_s if prompt else hold.late_s)
 
     async def hold_again(self) -> None:
-        """Repeat the last hold, in the time that its joints have had to go past it."""
-        if self._held is not None:
-            hold, true_at = self._held
-            await sleep_until(self._robot.outbox.ready_at)
-            past_s = now() + _size(len(hold.positions)) * BYTE_S - true_at
-            await self._send_hold(hold, min(hold.prompt_s + past_s, hold.late_s))
+        """Repeat the last hold, from a new reading if it is old."""
+        if self._held is None:
+            return
+        hold, true_at = self._held
+        if self._robot.can_read and now() - true_at > _HOLD_KEEPS_S:
+            self.travel.lose(hold.positions, now(), LONGEST_MOVE_S)
+            await self.hold()
+        else:
+            await self._hold_as_of(hold, true_at)
+
+    async def _hold_as_of(self, hold: Hold, true_at: float) -> None:
+        """Send a hold, in the time that its joints have had to go past it."""
+        await sleep_until(self._robot.outbox.ready_at)
+        past_s = now() + _size(len(hold.positions)) * BYTE_S - true_at
+        await self._send_hold(hold, min(hold.prompt_s + past_s, hold.late_s))
 
     async def _send_hold(self, hold: Hold, seconds: float) -> None:
         robot = self._robot
