@@ -17,7 +17,13 @@ from ..robotkit.joints import Joint, Joints
 type Json = dict[str, Any]
 
 # What being switched off looks like, on one link or another.
-_PLAIN_FAULTS = {"switched_off", "link_lost", "not_in_range", "no_answer"}
+_PLAIN_FAULTS = {
+    "switched_off",
+    "link_lost",
+    "not_in_range",
+    "no_answer",
+    "no_answer_check_k1",
+}
 
 
 @callback
