@@ -66,7 +66,7 @@ def database(script):
 
 def d6a(frames):
     """Rows go in backwards, since only `Index` gives their order."""
-    servos = "".join(f", Servo{n} INT" for n in range(1, 7))
+    servos = "".join(f", Servo{n} INT" for n in (frames[0][1] if frames else [1]))
     rows = "".join(
         f"INSERT INTO ActionGroup VALUES {(index, ms, *at.values())};"
         for index, (ms, at) in reversed(list(enumerate(frames, 1)))

@@ -153,9 +153,10 @@ async def test_an_alpha_keeps_time_and_its_holds(house):
     await save(bot, [stand, bend] * 20 + [stand | {"duration": 8}, bend])
     await bot.call("play_routine", routine="Nod")
     sent = [(at, data) for at, data in bot.sent_at() if data[:4] == b"\xfb\xbf\x18\x23"]
-    expected = [n / 2 for n in range(41)] + [28]
+    # The 8 s frame travels for 5.1 s, in pieces that a stop can end.
+    expected = [n / 2 for n in range(40)] + [20 + n * 0.4 for n in range(13)] + [28]
     assert offsets(sent) == pytest.approx(expected, abs=0.05)
-    assert sent[40][1][20] == 255
+    assert [data[20] for _, data in sent[40:53]] == [20] * 12 + [15]
     assert bot.sim.angles[2] == 70
     assert not bot.sim.record.violations
 

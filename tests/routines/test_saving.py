@@ -73,9 +73,13 @@ async def test_changes_at_once_build_on_each_other(house):
 
 async def test_one_name_saved_twice_at_once(house):
     bot = await house.add("learm")
+    # Frames are read in threads, so either may be first.
+    saves = {n: asyncio.create_task(save(bot, NOD[:n])) for n in (2, 1)}
+    await asyncio.wait(saves.values())
+    (kept,) = (n for n, saving in saves.items() if saving.exception() is None)
     with fails("routine_exists", "Nod"):
-        await asyncio.gather(save(bot), save(bot, NOD[:1]))
-    assert len((await export(bot))["frames"]) == 2
+        await saves[3 - kept]
+    assert len((await export(bot))["frames"]) == kept
 
 
 async def test_a_save_that_is_cancelled_still_agrees_with_the_disk(house):

@@ -6,6 +6,7 @@ from statistics import median
 
 from ..errors import BadInputError
 from ..joints import Joint, Joints
+from ..numbers import as_number
 from .routine import LONGEST_FRAME_S, Draft, DraftFrame, Frame, Routine, Units
 
 _HIGHEST_DEGREES = 180
@@ -57,7 +58,7 @@ def fit(draft: Draft, joints: Joints) -> tuple[Frame, ...]:
     if not any(frame.positions for frame in frames):
         raise BadInputError("routine_empty")
     if draft.units is not None or draft.from_vendor:
-        check_units(_apparent_units(draft), joints)
+        check_units(apparent_units(draft), joints)
     return tuple(frames)
 
 
@@ -102,7 +103,7 @@ def fit_pose(pose: Mapping[int, int], joints: Joints, number: int) -> dict[int, 
     return positions
 
 
-def _apparent_units(draft: Draft) -> Units | None:
+def apparent_units(draft: Draft) -> Units | None:
     """Return the units that a draft's positions are said to be in, or look like."""
     frames = [frame for frame in draft.frames if not frame.are_angles]
     if draft.units is not None and frames:
@@ -121,14 +122,27 @@ def _misfit(
     error: BadInputError, number: int, servo: object, draft: Draft, joints: Joints
 ) -> BadInputError:
     """Place a joint's error in its frame, with the likely cause if there is one."""
-    key, values = _IN_A_FRAME[error.key], {**error.values, "frame": number}
-    found, units = _apparent_units(draft), units_of(joints)
+    key = _IN_A_FRAME[error.key]
+    values: dict[str, object] = {**error.values, "frame": number}
+    found, units = apparent_units(draft), units_of(joints)
     foreign = found not in (None, units)
-    if error.key == "unknown_joint" and (foreign or draft.from_vendor):
-        key = "frame_other_joints"
+    if error.key == "unknown_joint":
+        channels = _channels_to_list(servo, draft, joints)
+        if channels and draft.from_vendor and not foreign:
+            key, values = "frame_unlisted_channel", values | {"channels": channels}
+        elif foreign or draft.from_vendor:
+            key = "frame_other_joints"
     elif error.key == "position_out_of_range":
         if foreign:
             key, values = "frame_other_units", values | {"found": found, "units": units}
         elif draft.from_vendor and joints.find(servo).grip is not None:
             key = "frame_other_gripper"
     return BadInputError(key, **values)
+
+
+def _channels_to_list(servo: object, draft: Draft, joints: Joints) -> list[int]:
+    """Return a draft's unlisted channels, if the board can have this one."""
+    if joints.board is None or as_number(servo) not in joints.board.ids:
+        return []
+    used = {as_number(each) for frame in draft.frames for each in frame.values}
+    return [n for n in joints.board.ids if n in used and n not in joints.by_id]

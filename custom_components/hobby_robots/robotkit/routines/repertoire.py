@@ -15,7 +15,9 @@ from ..joints import Joints
 from ..motion import Movement
 from ..names import plain
 from . import playing, storing
-from .fitting import check_units, fit, fit_pose, units_of
+from .arms import fit_to_model
+from .channels import trim_draft, trim_routine
+from .fitting import check_units, fit_pose, units_of
 from .form import write_form
 from .routine import (
     Draft,
@@ -92,12 +94,12 @@ class Routines:
     def play(self, routine: str, repeat: int = 1, speed: float = 100) -> Movement:
         """Play a routine a number of times, where 0 is without end."""
         return playing.play(
-            self._robot, self._joints, self.find(routine), repeat, speed
+            self._robot, self._joints, self._trimmed(routine), repeat, speed
         )
 
     def store(self, routine: str, group: int) -> Job:
         """Write a routine to one of the board's groups."""
-        return storing.store(self._robot, self._joints, self.find(routine), group)
+        return storing.store(self._robot, self._joints, self._trimmed(routine), group)
 
     def summarise(self) -> Offline:
         """List the routines."""
@@ -132,7 +134,9 @@ class Routines:
             return routine
 
         place()
-        units, frames = units_of(self._joints), fit(file, self._joints)
+        joints, model = self._joints, self._robot.model.key
+        units = units_of(joints)
+        frames = fit_to_model(trim_draft(file, joints), model, joints)
         return self._checked(lambda: replace(place(), units=units, frames=frames))
 
     def add_frame(
@@ -175,6 +179,9 @@ class Routines:
                 await uninterrupted(self._commit(rest))
 
         return Offline(job)
+
+    def _trimmed(self, name: str) -> Routine:
+        return trim_routine(self.find(name), self._joints)
 
     def _named(self, name: str) -> Routine | None:
         wanted = plain(unicodedata.normalize("NFC", name))

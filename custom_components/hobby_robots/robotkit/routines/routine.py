@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from enum import StrEnum
+from enum import Enum, StrEnum, auto
 import unicodedata
 
 from ..errors import BadInputError
@@ -19,6 +19,16 @@ class Units(StrEnum):
     PWM = "pwm"
     BUS = "bus"
     DEGREES = "degrees"
+
+
+class Program(Enum):
+    """The vendor's program that wrote a file, which hints at the robot."""
+
+    ARM = auto()
+    LEARM_AI = auto()
+    PWM_BOARD = auto()
+    BUS_BOARD = auto()
+    RASPBERRY_PI = auto()
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,6 +77,7 @@ class Draft:
     name: str | None = None
     # From a vendor's program, none of which notes the model in its files.
     from_vendor: bool = False
+    program: Program | None = None
 
 
 def check_frame_count(count: int) -> None:

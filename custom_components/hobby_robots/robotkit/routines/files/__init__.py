@@ -47,7 +47,18 @@ def read_file(data: bytes) -> Draft:
         return action_xml.read(text.lstrip())
     if fault is not None:
         raise BadInputError(fault if "frames" in text else "file_unknown")
-    return read_form(read_structure(text))
+    written = read_structure(text)
+    if _holds_coordinates(written):
+        raise BadInputError("file_coordinates")
+    return read_form(written)
+
+
+def _holds_coordinates(written: object) -> bool:
+    """Tell a `.rob` that is JSON, as a MaxArm's is."""
+    match written:
+        case {"Actions": [{"Values": _}, *_], **others}:
+            return "frames" not in others
+    return False
 
 
 def _decode(data: bytes) -> tuple[str, str | None]:

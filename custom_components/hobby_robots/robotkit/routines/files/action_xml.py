@@ -10,7 +10,7 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import ParseError, iterparse
 
 from ...errors import BadInputError
-from ..routine import MOST_FRAMES, Draft, DraftFrame, Units, check_frame_count
+from ..routine import MOST_FRAMES, Draft, DraftFrame, Program, Units, check_frame_count
 from .structured import DEEPEST
 
 # ID, Move and Time for each frame, and room to spare.
@@ -41,6 +41,7 @@ def read(text: str) -> Draft:
         [_frame(number, *pair) for number, pair in enumerate(pairs, 1)],
         Units.PWM if is_pwm else None,
         from_vendor=True,
+        program=Program.LEARM_AI,
     )
 
 

@@ -8,7 +8,7 @@ from time import monotonic
 
 from ...errors import BadInputError
 from ...numbers import as_float
-from ..routine import MOST_FRAMES, Draft, DraftFrame, check_frame_count
+from ..routine import MOST_FRAMES, Draft, DraftFrame, Program, check_frame_count
 
 MAGIC = b"SQLite format 3\0"
 MOST_SECONDS = 2
@@ -47,6 +47,7 @@ def read(data: bytes) -> Draft:
     return Draft(
         [_frame(number, rows[at], servos) for number, at in enumerate(order, 1)],
         from_vendor=True,
+        program=Program.RASPBERRY_PI,
     )
 
 
@@ -76,6 +77,8 @@ def _rows(data: bytes, give_up_at: float) -> list[_Row]:
         columns = [column[0].lower() for column in cursor.description]
         if not {"index", "time"} <= set(columns):
             raise BadInputError("file_unknown")
+        if "c1" in columns and not any(map(_SERVO.fullmatch, columns)):
+            raise BadInputError("file_coordinates")
         # Only numbers are kept: a column's default can fill every row with long text.
         return [dict(zip(columns, map(_cell, row), strict=True)) for row in cursor]
 

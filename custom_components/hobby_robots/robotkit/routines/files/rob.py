@@ -4,7 +4,7 @@ from dataclasses import dataclass
 import struct
 
 from ...errors import BadInputError
-from ..routine import Draft, DraftFrame, Units, check_frame_count
+from ..routine import Draft, DraftFrame, Program, Units, check_frame_count
 
 _HEADER = struct.Struct("<6sH4s4x")
 _ENCRYPTED = b"EYPT"
@@ -17,13 +17,18 @@ class _Layout:
     first_id: int
     unused: int | None
     units: Units | None
+    program: Program
 
 
 # In two of them, where the slider sat on the screen follows each position.
 _LAYOUTS = {
-    b"SOBARM": _Layout(struct.Struct("<7H"), 1, None, None),
-    b"ACTION": _Layout(struct.Struct("<H" + "H4x" * 32), 0, 0, Units.PWM),
-    b"ACT-40": _Layout(struct.Struct("<H6x" + "H4x" * 40), 1, 0x5555, Units.BUS),
+    b"SOBARM": _Layout(struct.Struct("<7H"), 1, None, None, Program.ARM),
+    b"ACTION": _Layout(
+        struct.Struct("<H" + "H4x" * 32), 0, 0, Units.PWM, Program.PWM_BOARD
+    ),
+    b"ACT-40": _Layout(
+        struct.Struct("<H6x" + "H4x" * 40), 1, 0x5555, Units.BUS, Program.BUS_BOARD
+    ),
 }
 MAGICS = tuple(_LAYOUTS)
 
@@ -50,4 +55,4 @@ def read(data: bytes) -> Draft:
         )
         for time_ms, *positions in layout.frame.iter_unpack(body)
     ]
-    return Draft(frames, layout.units, from_vendor=True)
+    return Draft(frames, layout.units, from_vendor=True, program=layout.program)
