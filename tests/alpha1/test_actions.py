@@ -86,6 +86,16 @@ async def test_unanswered_stop_is_sent_again(bot):
     assert commands(bot) == [STOP, STOP]
 
 
+async def test_reply_that_may_be_an_earlier_stops_proves_nothing(bot):
+    bot.sim.mute = True
+    with fails("no_answer"):
+        await bot.call("stop")
+    bot.clear()
+    bot.sim.mute = False
+    await asyncio.sleep(3)
+    assert [data[3] for data in bot.sent()[:3]] == [STOP, 0x08, STOP]
+
+
 async def test_pause_and_resume(bot):
     await bot.use("button", animation("push-up"), "press")
     for button, paused in (("pause", 1), ("resume", 0), ("pause", 1), ("stop", 0)):
@@ -174,23 +184,122 @@ async def test_card_of_ten_thousand_actions(bot, hass, ends):
 
 
 @pytest.mark.parametrize(
-    ("direction", "speed", "action"),
+    ("direction", "speed", "action", "passes", "pass_s"),
     [
-        ("forward", 1, "walk/forward_slow"),
-        ("forward", 100, "walk/forward_fast"),
-        ("backward", 50, "Move Back"),
-        ("left", 50, "Move Leftward"),
-        ("right", 50, "move rightward"),
-        ("spin_left", 50, "turn left"),
-        ("spin_right", 50, "turn right"),
+        ("forward", 1, "walk/forward_slow", 2, 3.5),
+        ("forward", 100, "walk/forward_fast", 2, 2),
+        ("backward", 50, "Move Back", 1, 4.82),
+        ("left", 50, "Move Leftward", 2, 3.5),
+        ("right", 50, "move rightward", 2, 3.5),
+        ("spin_left", 50, "turn left", 2, 3.5),
+        ("spin_right", 50, "turn right", 2, 3.5),
     ],
 )
-async def test_walks_until_the_deadline(bot, clock, direction, speed, action):
-    started = clock.now
+async def test_walks_in_whole_passes(bot, direction, speed, action, passes, pass_s):
+    started = bot.clock.now
     await bot.call("drive", direction=direction, speed=speed, duration=3.9)
-    assert clock.now - started == pytest.approx(3.9, abs=0.05)
-    assert list(bot.sim.played) == [action] * 2
+    # Each pass, and the closing stop, has a reply that takes 20 ms.
+    seconds = passes * (pass_s + 0.02) + 0.02
+    assert bot.clock.now - started == pytest.approx(seconds, abs=0.01)
+    assert list(bot.sim.played) == [action] * passes
+    assert commands(bot) == [PLAY] * passes + [STOP]
     assert not bot.sim.moving
+
+
+@pytest.mark.parametrize(("pass_s", "seconds"), [(4.24, 4.78), (60, 7.02)])
+async def test_last_pass_is_finished_within_a_bound(bot, clock, pass_s, seconds):
+    await refresh(bot, 前进=pass_s)
+    await bot.call("drive", direction="forward", wait=False)
+    await asyncio.sleep(4)
+    assert bot.state("binary_sensor", "moving") == "on"
+    rest_s = await clock.until(lambda: bot.state("binary_sensor", "moving") == "off")
+    assert 4.02 + rest_s == pytest.approx(seconds, abs=0.03)
+    assert list(bot.sim.played) == ["前进"]
+    assert not bot.sim.moving
+
+
+@pytest.mark.parametrize("how_ended", ["stop", "cancel"])
+async def test_last_pass_does_not_delay_a_stop(bot, clock, how_ended):
+    drive = await meanwhile(bot.call("drive", direction="backward"), 2)
+    assert bot.sim.moving
+    if how_ended == "stop":
+        await meanwhile(bot.call("stop"))
+    else:
+        drive.cancel()
+    assert await clock.until(lambda: not bot.sim.moving) < 0.02
+    await asyncio.wait([drive])
+
+
+ENGLISH = ("Forward", "Backward", "Leftward", "Rightward", "TurnLeft", "TurnRight")
+DIRECTIONS = ("forward", "backward", "left", "right", "spin_left", "spin_right")
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        ["前进", "后退", "左移", "右移", "@左转", "@右转"],
+        list(ENGLISH),
+        [f"gamepad/{name}" for name in ENGLISH],
+    ],
+)
+async def test_walks_with_whatever_the_card_has_now(bot, files):
+    bot.sim.card = dict.fromkeys(files, 1.5)
+    for direction in DIRECTIONS:
+        await bot.call("drive", direction=direction)
+    assert list(bot.sim.played) == files
+
+
+async def test_card_without_a_walk(bot):
+    bot.sim.remove_card()
+    with fails("action_missing"):
+        await bot.call("drive", direction="forward")
+    assert commands(bot) == [PLAY, PLAY, LIST, STOP]
+
+
+async def test_drive_that_takes_over_an_unanswered_pass_fails(bot):
+    bot.sim.lose_next_frame()
+    first = await meanwhile(bot.call("drive", direction="left"), 0.1)
+    with fails("no_answer"):
+        await bot.call("drive", direction="left")
+    await first
+    assert commands(bot)[-1] == STOP
+
+
+async def test_file_in_a_folder_is_played_by_its_path(bot):
+    path = "action/gamepad/Fall backward rise.hts"
+    bot.sim.knock_over()
+    await bot.call("play_animation", animation=path)
+    assert not bot.sim.fallen
+    assert bot.attributes("event", "animation")["animation"] == path
+    assert commands(bot) == [PLAY]
+    with fails("action_missing"):
+        await bot.call("play_animation", animation="action/gamepad/none.hts")
+
+
+@pytest.mark.parametrize("with_path", [True, False])
+@pytest.mark.parametrize(
+    ("file", "name"), [("@鞠躬", "鞠躬"), ("action/gamepad/Forward.hts", "Forward")]
+)
+async def test_end_of_an_action_that_it_began_by_itself(bot, with_path, file, name):
+    bot.sim.ends_with_path = with_path
+    bot.sim.play_by_itself(file)
+    await asyncio.sleep(4)
+    assert bot.state("event", "animation") == "unknown"
+    await asyncio.sleep(1)
+    event = bot.attributes("event", "animation")
+    assert (event["event_type"], event["animation"]) == ("finished", name)
+
+
+async def test_action_that_is_cut_short_has_not_finished(bot):
+    for end in (bot.call("stop"), bot.call("drive", direction="left")):
+        bot.sim.play_by_itself("push-up")
+        await asyncio.sleep(2)
+        await end
+    bot.sim.play_by_itself("push-up")
+    await asyncio.sleep(2)
+    bot.sim.press_stop()
+    await asyncio.sleep(20)
+    assert bot.state("event", "animation") == "unknown"
 
 
 WALKS = {

@@ -52,7 +52,9 @@ async def test_one_frame_only_when_the_whole_pose_is_known(bot):
     await stand(bot)
     await bot.call("move_servos", angles={"right_knee": 80, 14: 100}, duration=5.1)
     pose = [*STANDING[:8], 80, *STANDING[9:13], 100, *STANDING[14:]]
-    assert frames(bot) == [(MOVE_ALL, bytes([*pose, 255, 0, 255]))]
+    assert commands(bot) == [MOVE_ALL] * 13
+    assert [data[16:] for _, data in frames(bot)[:-1]] == [bytes([20, 0, 18])] * 12
+    assert frames(bot)[-1] == (MOVE_ALL, bytes([*pose, 15, 0, 15]))
     assert bot.sim.angles == pose
 
 
@@ -80,7 +82,9 @@ async def test_dragged_slider_waits_out_each_hold(bot):
     ]
     await asyncio.gather(*calls, asyncio.sleep(2))
     assert bot.sim.angles[0] == 49
-    assert commands(bot) == [MOVE_ONE] * 4
+    # The first move has no known start, so it goes whole and is waited out.
+    assert [data[2] for _, data in frames(bot)] == [50, *[20] * 9, 10]
+    assert commands(bot) == [MOVE_ONE] * 11
 
 
 async def test_hold_counts_from_a_late_arrival(bot):
@@ -123,6 +127,16 @@ async def test_stop_withdraws_a_move_that_waits(bot):
     await bot.call("stop")
     await asyncio.gather(move, asyncio.sleep(5))
     assert commands(bot) == [MOVE_ONE, STOP]
+
+
+async def test_refused_reset_pose_does_not_hide_a_longer_move(bot):
+    bot.sim.remove_card()
+    await meanwhile(bot.call("move_servos", angles={1: 10, 2: 10}, duration=5), 0.1)
+    with fails("action_missing"):
+        await bot.call("play_animation", animation="Default")
+    await asyncio.sleep(4)
+    assert bot.sim.moving
+    assert bot.state("binary_sensor", "moving") == "on"
 
 
 async def test_move_stops_an_action_first(bot):
@@ -221,7 +235,8 @@ async def test_reply_about_another_servo_is_not_taken(bot):
         ("out_of_range", "write_offsets", {"offsets": {1: 0, 2: 91}, "confirm": True}),
         ("unknown_animation", "play_animation", {"animation": "../firmware"}),
         ("field_missing", "set_alarm", {"time": "07:00"}),
-        ("unknown_animation", "set_alarm", {"time": "07:00", "animation": "none"}),
+        ("unknown_animation", "play_animation", {"animation": "action/../a.hts"}),
+        ("bad_action_name", "play_animation", {"animation": "action/\u0e01.hts"}),
         ("not_supported", "turn", {"angle": 90}),
     ],
 )

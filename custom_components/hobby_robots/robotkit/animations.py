@@ -48,6 +48,10 @@ class Animations:
         """Take the family's way to play one a number of times."""
         self.numbers = numbers
         self.named: list[Animation] = []
+        # The family's way to find one by other than a name in `named`.
+        self.find_other: Callable[[str], Animation | None] = lambda _: None
+        # The way to bring `named` up to date, where the robot can tell what it has.
+        self.list_again: Callable[[], Awaitable[None]] | None = None
         self._robot = robot
         self._play = play
         robot.can.animations = self
@@ -84,12 +88,24 @@ class Animations:
             for animation in self.named:
                 if spell(animation.name) == spell(wanted):
                     return animation
+        if (other := self.find_other(str(wanted))) is not None:
+            return other
         allowed = [self.numbers] if self.numbers else []
         raise BadInputError(
             "unknown_animation",
             value=wanted,
             allowed=[*allowed, *(animation.name for animation in self.named)] or "-",
         )
+
+    def may_be_unlisted(self, wanted: object) -> bool:
+        """Tell whether `list_again` might bring a name that is not found now."""
+        if self.list_again is None or "/" in str(wanted):
+            return False
+        try:
+            self.find(wanted)
+        except BadInputError:
+            return True
+        return False
 
     def play(self, animation: object, repeat: int = 1) -> Movement:
         """Play an animation, or the one that a name or number stands for."""

@@ -4,7 +4,7 @@ import asyncio
 from collections import deque
 from typing import override
 
-from .card import RESET_POSES, stock_card
+from .card import GETTING_UP, RESET_POSES, stock_card
 from .framing import FramedRobot
 from .joints import LEGS, STANDING, Joint
 
@@ -157,7 +157,7 @@ class Humanoid(FramedRobot):
 
     def _run_action(self) -> None:
         def finish() -> None:
-            got_up = self.playing == "get up"
+            got_up = self.playing in GETTING_UP
             self._end_action("finishes")
             if got_up:
                 self.stand_up()

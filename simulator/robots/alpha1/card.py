@@ -1,6 +1,7 @@
 """The memory card: action files, and how long each plays."""
 
 RESET_POSES = ("default", "初始化")
+GETTING_UP = ("get up", "gamepad/Fall forward rise", "gamepad/Fall backward rise")
 
 
 def stock_card() -> dict[str, float]:
@@ -8,7 +9,7 @@ def stock_card() -> dict[str, float]:
     card = {
         "Default": 1.0,
         "初始化": 1.0,
-        "Move Back": 3.0,
+        "Move Back": 4.32,
         "Move Leftward": 3.0,
         "move rightward": 3.0,
         "turn left": 3.0,
@@ -26,6 +27,14 @@ def stock_card() -> dict[str, float]:
         "%三只小猪": 90.0,
         "walk/turn_left": 2.0,
         "walk/turn_right": 2.0,
+        "gamepad/Forward": 4.24,
+        "gamepad/Backward": 4.32,
+        "gamepad/Leftward": 1.5,
+        "gamepad/Rightward": 1.5,
+        "gamepad/TurnLeft": 1.5,
+        "gamepad/TurnRight": 1.5,
+        "gamepad/Fall forward rise": 6.0,
+        "gamepad/Fall backward rise": 6.0,
     }
     for way in ("forward", "back", "left", "Right"):
         for pace, seconds in (("slow", 3.0), ("mid", 2.0), ("fast", 1.5)):

@@ -36,6 +36,9 @@ class Alpha1(ServoBus):
     chip_id = bytes.fromhex("32ffd8054e50383157631843")
     # Only later firmware is known to list a folder other than `action`.
     lists_folders = False
+    # How fast a card is read is not known: the wait before a list, and for each name.
+    list_delay_s = 0.0
+    name_delay_s = 0.0
 
     def __init__(self, name: str) -> None:
         """Make a robot whose clock and alarm were never set."""
@@ -132,11 +135,23 @@ class Alpha1(ServoBus):
         folder = "action"
         if params != _ACK and self.lists_folders:
             folder = params.decode("gbk", "replace")
-        self.emit(0x02)
-        if self.card_inserted:
-            for action in list_folder(self.card, folder):
-                self.emit(0x80, action.encode("gbk"))
-        self.emit(0x81, bytes([not self.card_inserted]))
+        names = list_folder(self.card, folder) if self.card_inserted else []
+        frames = [
+            (0x02, _ACK),
+            *((0x80, name.encode("gbk")) for name in names),
+            (0x81, bytes([not self.card_inserted])),
+        ]
+        if self.list_delay_s:
+            self.after(self.list_delay_s, partial(self._emit_in_turn, frames))
+        else:
+            self._emit_in_turn(frames)
+
+    def _emit_in_turn(self, frames: list[tuple[int, bytes]]) -> None:
+        while frames:
+            self.emit(*frames.pop(0))
+            if self.name_delay_s:
+                self.after(self.name_delay_s, partial(self._emit_in_turn, frames))
+                return
 
     def _play(self, params: bytes) -> bytes | None:
         if self._refused_on_charger():
@@ -247,6 +262,10 @@ class Alpha1(ServoBus):
             due = clock.replace(hour=hour, minute=minute, second=second, microsecond=0)
             seconds = ((due - clock).total_seconds() - earliest_s) % 86_400
             self._alarm_timer = self.after(seconds + earliest_s, self._ring)
+
+    def play_by_itself(self, action: str) -> None:
+        """Begin an action that no host has asked for."""
+        self._play(action.encode("gbk"))
 
     def _ring(self) -> None:
         self.say("is woken by its alarm")

@@ -59,6 +59,13 @@ class Alpha1Orders(Orders):
             self.risk: 2,
         }
 
+    def drive(self):
+        order = super().drive()
+        # Walking: a pass that is in hand when the time is up takes up to 4.32 s, after
+        # a reset pose of 1 s. A stop, a cancelled call and a joystick get no such time.
+        order.permit.seconds += 6
+        return order
+
     def move(self):
         order = super().move()
         # Pacing: joints take turns, 0.2 s apart, until all sixteen are known.
@@ -71,11 +78,20 @@ class Alpha1Orders(Orders):
         return order
 
     def play(self):
-        order = self.animate(("Left punch", "Default", "Waka waka", "get up"))
+        names = ("Left punch", "Default", "Waka waka", "get up")
+        order = self.animate((*names, "action/gamepad/Forward.hts", self._new_action()))
         # Behaviour: the reset pose's 0x31 also comes unasked, so its caller may return
         # early. The motion limit and a stop still bind it.
         order.permit.waits &= order.data["animation"] != "Default"
         return order
+
+    def _new_action(self):
+        """Replace an action on the card, as the phone app might, and give its name."""
+        card = self.body.sim.card
+        for name in [name for name in card if name.startswith("New ")]:
+            del card[name]
+        card[name := f"New {self.chance.randrange(3)}"] = 2.0
+        return name
 
     def other(self):
         return self.pick(

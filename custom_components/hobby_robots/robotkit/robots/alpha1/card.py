@@ -2,17 +2,23 @@
 
 from collections import Counter
 from collections.abc import Collection
-from contextlib import suppress
+from functools import partial
+import math
+import re
 
 from ...animations import Animation, Animations
-from ...errors import BadInputError, NoAnswerError, RobotError
-from ...outbox import Command
+from ...clock import now
+from ...errors import BadInputError
+from ...names import plain
 from ...robot import Robot
-from . import protocol, requests
-from .protocol import Cmd, Report, frame
+from . import protocol
+from .listing import ONE_TRY, THREE_TRIES, Listing
 
-MOST_ACTIONS = 500
-_LIST_S = 15.0
+_MOST_ACTIONS = 500
+_FIRST_RETRY_S = 3.0
+_LONGEST_RETRY_S = 300.0
+# The list shows no folders, so a file in one is taken on the owner's word.
+_PATH = re.compile(r"action(/[^./][^/]*)+\.hts", re.IGNORECASE)
 
 
 def _actions(files: Collection[bytes]) -> list[Animation]:
@@ -26,65 +32,87 @@ def _actions(files: Collection[bytes]) -> list[Animation]:
     ]
 
 
+def unlisted(name: str) -> Animation:
+    """Return the action that a name or a path stands for, if the robot has it."""
+    try:
+        raw = name.encode("gbk")
+    except UnicodeEncodeError:
+        raw = b""
+    if not 0 < len(raw) <= protocol.MOST_NAME_BYTES:
+        raise BadInputError(
+            "bad_action_name", value=name, limit=protocol.MOST_NAME_BYTES
+        )
+    return Animation(raw, name)
+
+
 class Card:
-    """Reads the list of actions, and remembers it while the robot is off."""
+    """Keeps the list of actions, and remembers it while the robot is off."""
 
     def __init__(self, robot: Robot, animations: Animations) -> None:
         """Offer the actions that were last listed."""
-        self._robot = robot
-        self._listing: dict[bytes, None] | None = None
         self.animations = animations
+        self.listing = Listing(robot, self._keep)
+        self._robot = robot
+        self._was_listed = False
+        self._retry_at, self._retry_s = -math.inf, 0.0
         remembered = robot.memory.get("actions", ())
         animations.named = _actions([bytes.fromhex(raw) for raw in remembered])
+        animations.find_other = self._find_other
+        animations.list_again = partial(self.listing.read, THREE_TRIES)
+
+    @property
+    def is_unread(self) -> bool:
+        """Whether it has yet to be learnt what is on the card."""
+        return not (self._was_listed or self.animations.named)
+
+    def reset(self) -> None:
+        """Begin a new link."""
+        self.listing.reset()
+        self._was_listed = False
+        self._retry_at, self._retry_s = -math.inf, 0.0
+
+    async def poll(self) -> None:
+        """Ask for a list that is still lacking, ever less often."""
+        hopeless = self._retry_s and self._robot.state["card"] is False
+        if self.is_unread and now() >= self._retry_at and not hopeless:
+            self._retry_s = min(2 * self._retry_s or _FIRST_RETRY_S, _LONGEST_RETRY_S)
+            self._retry_at = now() + self._retry_s
+            await self.listing.ask()
 
     async def refresh(self) -> None:
         """Read the list of actions again; a failed reading keeps the old list."""
-        files: dict[bytes, None] = {}
+        await self.listing.read(ONE_TRY)
 
-        def written() -> None:
-            self._listing = files
-
-        reply = requests.awaiting(lambda report: report.cmd is Cmd.LIST_END, _LIST_S)
-        try:
-            end: Report = await self._robot.send(
-                Command(frame(Cmd.LIST), requests.GAP_S, reply=reply, on_write=written)
-            )
-        except NoAnswerError:
-            # The rest of a very long list is not worth the wait.
-            if len(files) < MOST_ACTIONS:
-                raise
-        else:
-            if end.params[0]:
-                raise RobotError("card_unreadable")
+    def _keep(self, names: list[bytes]) -> None:
+        files = [
+            raw
+            for raw in dict.fromkeys(names)
+            if len(raw) <= protocol.MOST_NAME_BYTES and protocol.as_text(raw)
+        ][:_MOST_ACTIONS]
+        self._was_listed = True
         self.animations.named = _actions(files)
         self._robot.remember("actions", [raw.hex() for raw in files])
         self._robot.changes.tell("capabilities")
 
-    def on_report(self, report: Report) -> None:
-        """Follow a listing."""
-        if report.cmd is Cmd.LIST_END:
-            self._listing = None
-        elif report.cmd is Cmd.NAME and self._listing is not None:
-            raw = report.params.rstrip(b"\0")
-            usable = len(raw) <= protocol.MOST_NAME_BYTES and protocol.as_text(raw)
-            if usable and len(self._listing) < MOST_ACTIONS:
-                self._listing[raw] = None
-
     def name_of(self, raw: bytes) -> str:
-        """Return what the owner knows a file as."""
+        """Return what the owner knows a name or a path as."""
         names = (each.name for each in self.animations.named if each.code == raw)
         return next(names, protocol.as_text(raw))
 
-    def by_name_or_path(self, name: str) -> Animation:
-        """Return a listed action, or else take the owner's word for a file."""
-        with suppress(RobotError):
-            return self.animations.find(name)
-        try:
-            raw = name.encode("gbk")
-        except UnicodeEncodeError:
-            raw = b""
-        if not 0 < len(raw) <= protocol.MOST_NAME_BYTES:
-            raise BadInputError(
-                "bad_action_name", value=name, limit=protocol.MOST_NAME_BYTES
-            )
-        return Animation(raw, name)
+    def name_of_ended(self, raw: bytes) -> str:
+        """Return what the owner knows a file as, whichever way the robot spells it."""
+        file = protocol.file_name(raw)
+        for action in self.animations.named:
+            if protocol.file_name(action.code).casefold() == file.casefold():
+                return action.name
+        return file
+
+    def _find_other(self, name: str) -> Animation | None:
+        if _PATH.fullmatch(name):
+            return unlisted(name)
+        # A stored option or a script may spell a GBK name as if it were UTF-8.
+        for action in self.animations.named:
+            text = protocol.printable(action.code.decode(errors="replace"))
+            if plain(name) in (plain(text), plain(text.lstrip(protocol.MARKS))):
+                return action
+        return None

@@ -1,14 +1,14 @@
-"""Playing an Alpha 1's actions, which is also the only way that it walks."""
+"""Playing an Alpha 1's actions, and hearing of their ends."""
 
 import asyncio
+import math
 from typing import TYPE_CHECKING
 
 from ...animations import Animation, Animations, repeats
-from ...clock import now
-from ...driving import Course, Direction, Wheels, nearest_step
-from ...errors import RobotError
+from ...clock import happens, now
+from ...driving import Direction
+from ...errors import NoAnswerError, RobotError
 from ...motion import Run
-from ...names import plain
 from . import protocol, requests
 from .protocol import Cmd, Report, frame
 
@@ -17,22 +17,13 @@ if TYPE_CHECKING:
 
 _RESET_POSES = ("default", "初始化")
 _RESET_POSE_S = 1.1
-# The names on a stock card, and the file that the phone app uploads.
-_WALKS = {
-    Direction.FORWARD: (("forward", "move forward", "前进"), "forward_{}"),
-    Direction.BACKWARD: (("move back",), "back_{}"),
-    Direction.LEFT: (("move leftward",), "left_{}"),
-    Direction.RIGHT: (("move rightward",), "Right_{}"),
-    Direction.SPIN_LEFT: (("turn left",), "turn_left"),
-    Direction.SPIN_RIGHT: (("turn right",), "turn_right"),
-}
-_PACES = ("slow", "mid", "fast")
+# An end that is announced this soon after a stop is the stop's doing.
+_CUT_SHORT_S = 1.0
 
 
 def _stem(raw: bytes) -> str:
     """Reduce a name or a path to what the two have in common."""
-    file = protocol.as_text(raw).casefold().replace("\\", "/").rpartition("/")[2]
-    return file.removesuffix(".hts").lstrip(protocol.MARKS)
+    return protocol.file_name(raw).casefold().lstrip(protocol.MARKS)
 
 
 def _refusal(reply: Report, action: Animation) -> RobotError | None:
@@ -48,41 +39,72 @@ class Player:
     """Follows the action in hand, which may outlast the movement that started it."""
 
     def __init__(self, robot: Alpha1) -> None:
-        """Offer animations and driving."""
+        """Offer animations."""
         self.animations = Animations(robot, self._play)
-        Wheels(robot, self._walk)
+        # The files that the robot has denied having, since it last stood still.
+        self.missing: set[bytes] = set()
         self._robot = robot
         self._action: Animation | None = None
         self._direction: Direction | None = None
         self._run: Run | None = None
-        self._answered = False
         self._refused: RobotError | None = None
+        self._answered = asyncio.Event()
         self._over = asyncio.Event()
+        self._stopped_at = -math.inf
+
+    def is_walking(self, direction: Direction) -> bool:
+        """Tell whether a pass in this direction is in hand."""
+        return self._direction is direction
+
+    def reset(self) -> None:
+        """Note that nothing of ours is playing, or has an end still to announce."""
+        self._action = self._direction = None
+        self._stopped_at = -math.inf
+        self.missing.clear()
 
     def stopped(self) -> None:
-        """Note that whatever played has been stopped."""
-        self._action = self._direction = None
+        """Note that whatever played is being stopped."""
+        self.reset()
+        self._stopped_at = now()
 
     def on_report(self, report: Report) -> None:
-        """Follow the action from its reply to its end."""
+        """Follow an action from its reply to its end."""
         if self._run is not None and report.cmd in (Cmd.PLAY, Cmd.WHILE_CHARGING):
             self._run.unanswered = False
+        if report.cmd is Cmd.STOP:
+            self._stopped_at = now()
         if (action := self._action) is None:
-            return
-        if report.cmd is Cmd.PLAY or (
-            report == requests.CHARGER_REFUSAL and not self._answered
-        ):
-            self._answered, self._refused = True, _refusal(report, action)
-            if self._refused is not None:
-                self._over.set()
-        elif not self._answered:
+            if report.cmd is Cmd.ENDED:
+                self._on_own_action_ended(report.params)
+        elif not self._answered.is_set():
             # Whatever ends before the reply is an earlier action.
-            return
+            if report.cmd is Cmd.PLAY or report == requests.CHARGER_REFUSAL:
+                self._on_answer(report, action)
+        elif report.cmd is Cmd.PLAY:
+            # The reply that was taken for this action's was an earlier one's.
+            self._on_answer(report, action)
         elif report.cmd is Cmd.ENDED and self._is_named(action, _stem(report.params)):
             self._over.set()
         elif report.cmd is Cmd.STOP and (run := self._robot.body.run) is not None:
             # It was stopped at the robot, and must not be started again.
             run.expire()
+
+    def _on_answer(self, reply: Report, action: Animation) -> None:
+        self._answered.set()
+        self._refused = _refusal(reply, action)
+        if self._refused is not None:
+            self._over.set()
+            if self._refused.key == "action_missing":
+                self.missing.add(action.code)
+
+    def _on_own_action_ended(self, file: bytes) -> None:
+        """Tell of an action that the robot began by itself, as at its alarm."""
+        cut_short = now() < self._stopped_at + _CUT_SHORT_S
+        if not cut_short and _stem(file) not in ("", *_RESET_POSES):
+            self._tell_finished(self._robot.card.name_of_ended(file))
+
+    def _tell_finished(self, name: str) -> None:
+        self._robot.events.tell("animation", "finished", {"animation": name})
 
     def _is_named(self, action: Animation, ended: str) -> bool:
         # The exact text is unconfirmed, so any that holds the name will do, unless it
@@ -92,14 +114,16 @@ class Player:
         others = (*_RESET_POSES, *(_stem(each.code) for each in self.animations.named))
         return ended == wanted or ended not in others
 
-    async def _start(
+    async def start(
         self, action: Animation, run: Run, direction: Direction | None = None
     ) -> None:
+        """Set an action going, in place of any other."""
         robot = self._robot
 
         def encode() -> bytes:
             self._action, self._direction = action, direction
-            self._answered, self._refused = False, None
+            self._refused = None
+            self._answered.clear()
             self._over.clear()
             run.start_clock()
             run.unanswered, self._run = True, run
@@ -110,42 +134,26 @@ class Player:
             return frame(Cmd.PLAY, action.code)
 
         await robot.bus.send(requests.motion(encode, Cmd.PLAY))
-        self._require_acceptance()
-        robot.recheck_pause()
+        if self._refused is None:
+            robot.recheck_pause()
 
-    def _require_acceptance(self) -> None:
+    async def see_through(self, run: Run) -> None:
+        """Wait for the end of the action in hand, even if an earlier run sent it."""
+        if run.movement.leased and not self._answered.is_set():
+            # A joystick renews its lease faster than a slow link answers.
+            run.under_way()
+        if not await happens(self._answered, requests.REPLY_S):
+            raise NoAnswerError
+        if self._refused is None:
+            run.under_way()
+            await self._over.wait()
+        self._direction = None
         if self._refused is not None:
             raise self._refused
 
-    async def _see_through(self, run: Run) -> None:
-        run.under_way()
-        await self._over.wait()
-        self._require_acceptance()
-
     async def _play(self, action: Animation, repeat: int, run: Run) -> None:
         for _ in repeats(repeat):
-            await self._start(action, run)
-            await self._see_through(run)
-        self.stopped()
-        self._robot.events.tell("animation", "finished", {"animation": action.name})
-
-    async def _walk(self, course: Course, run: Run) -> None:
-        step = self._walking_action(course)
-        # A course that is renewed, or only changes pace, lets the step in hand go on.
-        if self._direction is course.direction:
-            await self._see_through(run)
-        while True:
-            await self._start(step, run, course.direction)
-            await self._see_through(run)
-
-    def _walking_action(self, course: Course) -> Animation:
-        robot = self._robot
-        if name := robot.settings.walk_actions.get(course.direction):
-            return robot.card.by_name_or_path(name)
-        names, file = _WALKS[course.direction]
-        for action in self.animations.named:
-            if plain(action.name) in names:
-                return action
-        pace = _PACES[nearest_step(course.effort, len(_PACES)) - 1]
-        path = f"action/walk/{file.format(pace)}.hts"
-        return Animation(path.encode(), path)
+            await self.start(action, run)
+            await self.see_through(run)
+        self.reset()
+        self._tell_finished(action.name)

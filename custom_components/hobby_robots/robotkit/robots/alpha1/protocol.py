@@ -1,6 +1,7 @@
 """The FB BF frames of the Alpha 1."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime, time
 from enum import IntEnum
@@ -99,14 +100,27 @@ def set_alarm(at: time, name: bytes, *, enabled: bool, daily: bool) -> bytes:
     return frame(Cmd.SET_ALARM, head + (name or b"\0"))
 
 
+def printable(text: str) -> str:
+    """Put spaces in place of what cannot be shown."""
+    return "".join(letter if letter.isprintable() else " " for letter in text).strip()
+
+
 def as_text(raw: bytes) -> str:
     """Read text that is GBK on the 1S and the Pro, and UTF-8 on later robots."""
     raw = raw.rstrip(b"\0")
-    try:
+    with suppress(UnicodeDecodeError):
         text = raw.decode()
-    except UnicodeDecodeError:
-        text = raw.decode("gbk", errors="replace")
-    return "".join(letter if letter.isprintable() else " " for letter in text).strip()
+        # Much GBK is also valid UTF-8, of two bytes a letter. Chinese takes three.
+        sizes = {len(letter.encode()) for letter in text}
+        if 3 in sizes and 2 not in sizes:
+            return printable(text)
+    return printable(raw.decode("gbk", errors="replace"))
+
+
+def file_name(raw: bytes) -> str:
+    """Read a name or a path, without its folder and its extension."""
+    file = as_text(raw).replace("\\", "/").rpartition("/")[2]
+    return file[:-4] if file.lower().endswith(".hts") else file
 
 
 @dataclass(frozen=True)

@@ -21,6 +21,7 @@ from .player import Player
 from .protocol import Cmd, Report
 from .requests import awaiting, request
 from .servos import Servos
+from .walking import Legs
 from .workshop import Workshop
 
 _BATTERY_EVERY_S = 30.0
@@ -44,13 +45,17 @@ class Alpha1(Robot):
     ) -> None:
         """Declare what it can do."""
         super().__init__(model, settings, memory, protocol.Decoder())
+        # What has been sent travels until then, whatever happens.
+        self.still_at = -math.inf
         self.bus = Bus(self)
         self.servos = Servos(self)
         self._player = Player(self)
         self.card = Card(self, self._player.animations)
+        Legs(self, self._player, self.card)
         Workshop(self)
         self._battery_due = -math.inf
         self._stops_unanswered = 0
+        self._stop_reply_in_doubt = False
         self._percent_at_alarm: int | None = None
         can = self.can
         can.readings |= {
@@ -84,6 +89,28 @@ class Alpha1(Robot):
             set_alarm=self._set_alarm, read_alarm=lambda: self._read_alarm
         )
 
+    @property
+    @override
+    def busy(self) -> bool:
+        return super().busy or self.card.listing.under_way
+
+    @override
+    def expect_rest(self, at: float, *, sure: bool = True) -> None:
+        # Nothing ends a move, so a later and shorter one brings rest no sooner.
+        if at > now():
+            at = self.still_at = max(self.still_at, at)
+        super().expect_rest(at, sure=sure)
+
+    @override
+    async def send(self, command: Command, *, tries: int = 1) -> Any:
+        return await super().send(self._after_listing(command), tries=tries)
+
+    def _after_listing(self, command: Command) -> Command:
+        if command.priority is Priority.STOP:
+            return command
+        lets_pass, when = self.card.listing.lets_pass, command.when
+        return replace(command, when=lambda: lets_pass() and (when is None or when()))
+
     @override
     async def probe(self) -> bool:
         # Not the handshake, which may make it take its reset pose.
@@ -92,13 +119,16 @@ class Alpha1(Robot):
 
     @override
     async def greet(self) -> None:
-        self._player.stopped()
+        self._player.reset()
+        self.card.reset()
         self.servos.forget()
         self._stops_unanswered = 0
         await self.stop_first()
         await self.send(request(Cmd.HANDSHAKE))
         for cmd in (Cmd.FIRMWARE, Cmd.HARDWARE):
             await self._ask_once(request(cmd))
+        # Whatever the stop has cut short was announced before these replies.
+        self._player.reset()
         self.bus.keep_clear(_SERVOS_WAKE_S)
         self._battery_due = -math.inf
 
@@ -120,17 +150,21 @@ class Alpha1(Robot):
         if first:
             await self._ask_once(request(Cmd.SERIAL))
             await self._ask_once(request(Cmd.CHIP_ID))
-            if not self.card.animations.named:
-                # A listing holds up all else, so one that fails is not tried again.
-                with suppress(RobotError):
-                    await self.card.refresh()
+        # A listing holds up all else.
+        if first or not self.body.busy:
+            await self.card.poll()
 
     def _ask_state(self) -> Command:
         reply = awaiting(lambda r: r.cmd is Cmd.STATE and r.params[0] == _CARD_STATE)
         return replace(request(Cmd.STATE), reply=reply, key="state")
 
+    def _post_state_request(self) -> None:
+        self.outbox.post(self._after_listing(self._ask_state()))
+
     @override
     async def halt(self) -> None:
+        # With an earlier stop unanswered, the reply may be that one's.
+        self._stop_reply_in_doubt = bool(self._stops_unanswered)
         self.bus.orders += 1
         self._player.stopped()
         self.servos.halt()
@@ -144,17 +178,19 @@ class Alpha1(Robot):
 
     @override
     async def prove_halt(self, stop: PendingStop) -> None:
-        # With an earlier stop unanswered, the reply may have been that one's.
         while self._stops_unanswered:
+            if not self._stop_reply_in_doubt:
+                stop.heard()
             # Replies come in order, so none for a stop can follow this one.
             await self.send(request(Cmd.HEARTBEAT, priority=Priority.STOP), tries=2)
             self._stops_unanswered = 0
-            await stop.repeat()
+            if self._stop_reply_in_doubt:
+                await stop.repeat()
 
     def recheck_pause(self) -> None:
         """Ask whether a stop or a new action has ended a pause."""
         if self.state["paused"]:
-            self.outbox.post(self._ask_state())
+            self._post_state_request()
 
     def _setting(self, key: str, shown: object, cmd: Cmd, value: int) -> Job:
         command = replace(
@@ -167,7 +203,7 @@ class Alpha1(Robot):
             except NoAnswerError:
                 self.state.update({key: None})
                 raise
-            self.later("state", 0.5, lambda: self.outbox.post(self._ask_state()))
+            self.later("state", 0.5, self._post_state_request)
 
         return job
 
@@ -206,7 +242,7 @@ class Alpha1(Robot):
 
     @override
     def on_report(self, report: Report) -> None:
-        for part in (self.card, self._player, self.servos):
+        for part in (self.card.listing, self._player, self.servos):
             part.on_report(report)
         params = report.params
         match report.cmd:

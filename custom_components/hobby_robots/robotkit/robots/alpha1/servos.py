@@ -32,7 +32,7 @@ _BETWEEN_MS = round(BETWEEN_S * 1000)
 _EARLY_MS = 40
 _PIECE_S = 0.4
 # A stop ends within this time a move that is no longer, so it goes whole.
-_WHOLE_S = 0.48
+_WHOLE_S = 0.5
 _TURN_S = BETWEEN_S + 0.02
 _MOVES = (Cmd.MOVE_ONE, Cmd.MOVE_ALL)
 
@@ -60,8 +60,6 @@ class Servos:
             travel_s=(protocol.UNIT_MS / 1000, protocol.MOST_RUN_MS / 1000),
             follow=self._follow,
         )
-        # What has been sent travels until then, whatever happens.
-        self.still_at = -math.inf
         self._arrivals = dict.fromkeys(SERVOS, -math.inf)
         self._ways: dict[int, _Way] = {}
         # The joints whose last move went whole, as its start was unknown.
@@ -98,7 +96,7 @@ class Servos:
             failed = [servo for servo in self._unanswered if results.get(servo)]
             if self._hold_after_reply_s:
                 self._bus.keep_clear(self._hold_after_reply_s)
-            self._travel_until(now() + self._run_s)
+            self._expect_rest(now() + self._run_s)
         else:
             return
         self._unanswered = []
@@ -108,10 +106,6 @@ class Servos:
         for servo in servos:
             self._ways.pop(servo, None)
         self.joints.note(dict.fromkeys(servos))
-
-    def _travel_until(self, at: float) -> None:
-        self.still_at = max(self.still_at, at)
-        self._expect_rest(self.still_at)
 
     @property
     def _pose(self) -> dict[int, int]:
@@ -143,7 +137,7 @@ class Servos:
             self._bus.keep_clear(BETWEEN_S)
         self._unanswered, self._run_s = list(targets), run_s
         self._arrivals |= dict.fromkeys(targets, now() + run_s)
-        self._travel_until(now() + run_s)
+        self._expect_rest(now() + run_s)
         self._bus.keep_clear(hold_ms / 1000)
         # The hold counts from the frame's arrival, which only the reply vouches for.
         self._hold_after_reply_s = 0 if followed else hold_ms / 1000

@@ -92,7 +92,7 @@ class Workshop:
         robot = self._robot
         await robot.stop()
         orders = robot.bus.orders
-        await sleep_until(robot.servos.still_at)
+        await sleep_until(robot.still_at)
 
         def before() -> None:
             if robot.bus.orders != orders:

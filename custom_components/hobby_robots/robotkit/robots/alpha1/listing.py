@@ -1,0 +1,106 @@
+"""Reading the names on an Alpha 1's card, however slowly or late they come."""
+
+import asyncio
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+import math
+
+from ...clock import happens, now
+from ...errors import LinkError, NoAnswerError, RobotError
+from ...robot import Robot
+from . import requests
+from .protocol import Cmd, Report
+
+# For each try, the silence after which it has failed.
+ONE_TRY = (3.0,)
+THREE_TRIES = (3.0, 9.0, 18.0)
+# The rest of a longer list is not worth the wait.
+_MOST_NAMES = 1000
+_LONGEST_HOLD_S = 15.0
+_LOOK_EVERY_S = 0.25
+_PARTS = (Cmd.LIST, Cmd.NAME, Cmd.LIST_END)
+
+
+class Listing:
+    """Asks for the list, and takes in one that comes, even if nobody waits any more."""
+
+    def __init__(self, robot: Robot, listed: Callable[[list[bytes]], None]) -> None:
+        """Take what to do with each whole list."""
+        self._robot = robot
+        self._listed = listed
+        self._names: list[bytes] | None = None
+        self._asked_at = self._active_at = -math.inf
+        self._ended = asyncio.Event()
+        self._failed = False
+
+    @property
+    def under_way(self) -> bool:
+        """Whether more names are due at any moment."""
+        return self._names is not None and now() < self._active_at + requests.REPLY_S
+
+    def lets_pass(self) -> bool:
+        """Tell whether another request may go, as it takes one at a time."""
+        return not self.under_way or now() > self._asked_at + _LONGEST_HOLD_S
+
+    def reset(self) -> None:
+        """Drop the part of a list that an earlier link brought."""
+        self._names = None
+
+    async def ask(self) -> None:
+        """Ask for the list, unless it is on its way."""
+        if self.under_way:
+            return
+
+        def written() -> None:
+            # The end of an earlier list may yet come, and needs its beginning.
+            self._names = self._names or []
+            self._asked_at = now()
+            self._note_activity()
+
+        reply = requests.awaiting(lambda report: report.cmd in _PARTS)
+        ask = replace(requests.request(Cmd.LIST), reply=reply, key="list")
+        with suppress(NoAnswerError):
+            await self._robot.send(replace(ask, on_write=written))
+
+    async def read(self, silences_s: Sequence[float]) -> None:
+        """Wait for a whole list, for as long as names keep coming."""
+        outbox = self._robot.outbox
+        for silence_s in silences_s:
+            ended = self._ended
+            await self.ask()
+            while not ended.is_set() and now() < self._active_at + silence_s:
+                await happens(ended, _LOOK_EVERY_S)
+                if self._robot.outbox is not outbox:
+                    raise LinkError("link_lost")
+            if ended.is_set() and not self._failed:
+                return
+        raise RobotError("card_unreadable") if ended.is_set() else NoAnswerError()
+
+    def on_report(self, report: Report) -> None:
+        """Follow a list from its acknowledgement to its end."""
+        if report.cmd is Cmd.LIST:
+            self._names = []
+        if self._names is None or report.cmd not in _PARTS:
+            return
+        self._note_activity()
+        if report.cmd is Cmd.NAME:
+            self._names.append(report.params.rstrip(b"\0"))
+        if report.cmd is Cmd.LIST_END:
+            self._end(self._names, failed=bool(report.params[0]))
+        elif len(self._names) >= _MOST_NAMES:
+            self._end(self._names, failed=False)
+
+    def _note_activity(self) -> None:
+        self._active_at = now()
+        pump = self._robot.outbox.pump
+        self._robot.later("listing", requests.REPLY_S + requests.GAP_S, pump)
+        pump()
+
+    def _end(self, names: list[bytes], *, failed: bool) -> None:
+        self._names, self._failed = None, failed
+        if not failed:
+            self._listed(names)
+        self._ended.set()
+        self._ended = asyncio.Event()
+        self._robot.outbox.pump()
