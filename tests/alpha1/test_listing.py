@@ -96,6 +96,14 @@ async def test_list_that_never_comes_is_named_as_the_cause(bot, clock):
     assert clock.now - started == pytest.approx(30, abs=0.8)
 
 
+async def test_link_that_is_lost_as_a_drive_waits_for_the_list(house):
+    bot = await add(house, name_delay_s=0.5)
+    bot.sim.after(2, bot.sim.drop)
+    with fails("link_lost"):
+        await bot.call("drive", direction="left")
+    assert not bot.sim.played
+
+
 async def test_link_that_is_lost_in_mid_list(bot):
     bot.sim.name_delay_s = 0.5
     bot.sim.after(2, bot.sim.drop)

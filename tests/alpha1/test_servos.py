@@ -5,7 +5,7 @@ import asyncio
 import pytest
 
 from custom_components.hobby_robots.robotkit.motion import Stride
-from tests.trials import fails, meanwhile, refused
+from tests.trials import fails, meanwhile, refused, reload
 
 from .conftest import (
     MOVE_ALL,
@@ -137,6 +137,29 @@ async def test_refused_reset_pose_does_not_hide_a_longer_move(bot):
     await asyncio.sleep(4)
     assert bot.sim.moving
     assert bot.state("binary_sensor", "moving") == "on"
+
+
+@pytest.mark.parametrize("reloads", [False, True])
+async def test_move_that_a_stalled_path_delivers_late_is_shown(bot, reloads):
+    bot.sim.path.stall()
+    with fails("no_answer"):
+        await bot.call("move_servo", servo=1, angle=10, duration=5)
+    if reloads:
+        await reload(bot)
+    await asyncio.sleep(1)
+    bot.sim.path.restore()
+    await bot.until_connected()
+    await bot.clock.until(lambda: bot.state("binary_sensor", "moving") == "off", 12)
+    assert (bot.sim.moving, bot.sim.angles[0]) == (False, 10)
+
+
+async def test_joint_that_fails_in_mid_move_ends_the_move(bot):
+    await stand(bot)
+    bot.sim.after(1, lambda: setattr(bot.sim.joints[1], "answers", False))
+    with fails("servo_failed"):
+        await bot.call("move_servo", servo=1, angle=10, duration=5)
+    assert bot.state("number", "joint_1") == "unknown"
+    assert commands(bot) == [MOVE_ONE] * 4 + [STOP]
 
 
 async def test_move_stops_an_action_first(bot):

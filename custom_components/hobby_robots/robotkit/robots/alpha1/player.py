@@ -76,13 +76,13 @@ class Player:
         if (action := self._action) is None:
             if report.cmd is Cmd.ENDED:
                 self._on_own_action_ended(report.params)
+        elif report.cmd is Cmd.PLAY or (
+            report == requests.CHARGER_REFUSAL and not self._answered.is_set()
+        ):
+            self._on_answer(report, action)
         elif not self._answered.is_set():
             # Whatever ends before the reply is an earlier action.
-            if report.cmd is Cmd.PLAY or report == requests.CHARGER_REFUSAL:
-                self._on_answer(report, action)
-        elif report.cmd is Cmd.PLAY:
-            # The reply that was taken for this action's was an earlier one's.
-            self._on_answer(report, action)
+            return
         elif report.cmd is Cmd.ENDED and self._is_named(action, _stem(report.params)):
             self._over.set()
         elif report.cmd is Cmd.STOP and (run := self._robot.body.run) is not None:

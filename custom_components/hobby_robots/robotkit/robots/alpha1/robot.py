@@ -102,6 +102,11 @@ class Alpha1(Robot):
         super().expect_rest(at, sure=sure)
 
     @override
+    def detach(self, error: RobotError) -> None:
+        super().detach(error)
+        self.remember("late_move_s", self.servos.late_move_s or None)
+
+    @override
     async def send(self, command: Command, *, tries: int = 1) -> Any:
         return await super().send(self._after_listing(command), tries=tries)
 

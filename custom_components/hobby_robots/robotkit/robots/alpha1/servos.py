@@ -35,6 +35,7 @@ _PIECE_S = 0.4
 _WHOLE_S = 0.5
 _TURN_S = BETWEEN_S + 0.02
 _MOVES = (Cmd.MOVE_ONE, Cmd.MOVE_ALL)
+_SIGNS_OF_LIFE = (Cmd.STOP, Cmd.HEARTBEAT, Cmd.HANDSHAKE)
 
 
 @dataclass
@@ -68,6 +69,9 @@ class Servos:
         self._expect_rest = robot.expect_rest
         self._unanswered: list[int] = []
         self._run_s = self._hold_after_reply_s = 0.0
+        # The longest of the unanswered moves, which a stalled path may yet deliver.
+        self.late_move_s: float = robot.memory.get("late_move_s") or 0.0
+        self._replies_owed = 0
         robot.can.buttons["stand"] = lambda: self.joints.move(
             dict(enumerate(_STANDING, 1)), _STAND_S
         )
@@ -89,6 +93,7 @@ class Servos:
 
     def on_report(self, report: Report) -> None:
         """Take in the reply to a move, even if a newer move has replaced it."""
+        self._time_late_moves(report)
         if report == requests.CHARGER_REFUSAL:
             failed = self._unanswered
         elif report.cmd in _MOVES:
@@ -96,11 +101,25 @@ class Servos:
             failed = [servo for servo in self._unanswered if results.get(servo)]
             if self._hold_after_reply_s:
                 self._bus.keep_clear(self._hold_after_reply_s)
-            self._expect_rest(now() + self._run_s)
         else:
             return
         self._unanswered = []
         self._lose(failed)
+
+    def _time_late_moves(self, report: Report) -> None:
+        """Count travel from the first sign that a move has arrived, if it ever did."""
+        if report.cmd in _MOVES:
+            self._expect_rest(now() + max(self.late_move_s, self._run_s))
+            self._replies_owed -= 1
+        elif report == requests.CHARGER_REFUSAL:
+            self._replies_owed -= 1
+        elif report.cmd in _SIGNS_OF_LIFE and self.late_move_s:
+            self._expect_rest(now() + self.late_move_s, sure=False)
+            self._replies_owed = 0
+        else:
+            return
+        if self._replies_owed <= 0:
+            self._replies_owed, self.late_move_s = 0, 0.0
 
     def _lose(self, servos: list[int]) -> None:
         for servo in servos:
@@ -136,6 +155,8 @@ class Servos:
             data = protocol.move_one(*next(iter(targets.items())), run_ms, hold_ms)
             self._bus.keep_clear(BETWEEN_S)
         self._unanswered, self._run_s = list(targets), run_s
+        self._replies_owed += 1
+        self.late_move_s = max(self.late_move_s, run_s)
         self._arrivals |= dict.fromkeys(targets, now() + run_s)
         self._expect_rest(now() + run_s)
         self._bus.keep_clear(hold_ms / 1000)
