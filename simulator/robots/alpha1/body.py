@@ -27,6 +27,7 @@ class Humanoid(FramedRobot):
         self.played: deque[str] = deque(maxlen=1_000)
         # What 0x31 holds is unconfirmed: the file's whole path, or its bare name.
         self.ends_with_path = True
+        self.ends_announced = 0
         self.paused = False
         self.sound_on = True
         self.volume = 128
@@ -187,6 +188,7 @@ class Humanoid(FramedRobot):
             self._announce_end(action)
 
     def _announce_end(self, action: str) -> None:
+        self.ends_announced += 1
         text = f"action/{action}.hts" if self.ends_with_path else action
         self.emit(0x31, text.encode("gbk"))
 

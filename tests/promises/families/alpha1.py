@@ -20,12 +20,16 @@ class Alpha1Body(Jointed):
         sim = self.sim
         travelling = {n for n, joint in sim.joints.items() if joint.arrives > sim.now}
         self._travelling = max(len(travelling), self._travelling * bool(travelling))
-        self._track(travelling, playing=sim.playing is not None or bool(sim.limp))
+        # Behaviour: the reset pose's 0x31 also comes unasked, and for all that anybody
+        # can tell, the joints have then moved.
+        announced, self._ends = sim.ends_announced > self._ends, sim.ends_announced
+        moved = announced or sim.playing is not None or bool(sim.limp)
+        self._track(travelling, playing=moved)
         if sim.playing is not None:
             return {("animation", sim.playing)}
         return {("joints", None)} if travelling else set()
 
-    _travelling = 0
+    _travelling = _ends = 0
 
     @property
     def moves(self):
