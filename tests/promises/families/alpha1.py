@@ -1,5 +1,7 @@
 """The Alpha 1."""
 
+import math
+
 from tests.promises.bodies import LONGEST_TRAVEL_S, Allowance, Jointed
 from tests.promises.judge import Permit
 from tests.promises.orders import (
@@ -46,6 +48,14 @@ class Alpha1Body(Jointed):
             return Allowance(0.04)
         in_pieces = self._starts_known and self._travelling <= 1
         return Allowance(0.04, 0.5 if in_pieces else LONGEST_TRAVEL_S)
+
+    limp_asked_at = -math.inf
+
+    def prescribes(self, hazard):
+        # A frame that was asked for and written cannot be called back, and a stalled
+        # path delivers it up to 12 s late. It may first have waited for the joints.
+        late_s = self.sim.now - self.limp_asked_at
+        return hazard.startswith("goes limp") and late_s < 12 + LONGEST_TRAVEL_S + 1
 
     def driving(self, direction):
         return "animation"
@@ -110,5 +120,6 @@ class Alpha1Orders(Orders):
 
     def risk(self):
         action = self.pick(("release_servos", "read_angles"))
+        self.body.limp_asked_at = self.body.sim.now
         servos = self.pick(({}, {"servos": [1, 2]}))
         return act(action, Permit(hazards=("goes limp",)), confirm=True, **servos)
