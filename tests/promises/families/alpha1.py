@@ -81,14 +81,22 @@ class Alpha1Orders(Orders):
         return order
 
     def move(self):
-        order = super().move()
-        # Pacing: joints take turns, 0.2 s apart, until all sixteen are known.
-        order.permit.seconds += 0.22 * len(self.joints)
-        return order
+        return self._in_turn(super().move())
 
     def slide(self):
-        order = super().slide()
-        order.permit.seconds += 0.22 * len(self.joints)
+        return self._in_turn(super().slide())
+
+    _moving_until = -math.inf
+
+    def _in_turn(self, order):
+        permit, now = order.permit, self.body.sim.now
+        # Pacing: joints take turns, 0.2 s apart, until all sixteen are known.
+        permit.seconds += 0.22 * len(self.joints)
+        overlaps = now < self._moving_until
+        self._moving_until = max(self._moving_until, now + permit.seconds)
+        if overlaps:
+            # The joints of the move that it replaces keep their pace, piece by piece.
+            permit.seconds, permit.waits = self._moving_until - now, False
         return order
 
     def play(self):
