@@ -68,6 +68,14 @@ async def test_pose_is_unknown_after_any_action(bot):
     assert bot.state("number", "joint_1") == "unknown"
 
 
+async def test_pose_outlasts_an_action_that_is_refused(bot):
+    await stand(bot)
+    bot.sim.plug_charger()
+    with fails("on_charger"):
+        await bot.call("play_animation", animation="Wave")
+    assert float(bot.state("number", "joint_9")) == 76
+
+
 async def test_first_move_waits_for_the_servos_to_wake(house):
     bot = await house.add("alpha1")
     await bot.call("move_servo", servo=1, angle=10)

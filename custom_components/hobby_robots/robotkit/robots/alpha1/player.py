@@ -48,6 +48,7 @@ class Player:
         self._direction: Direction | None = None
         self._run: Run | None = None
         self._refused: RobotError | None = None
+        self._pose_before: dict[int, int] = {}
         self._answered = asyncio.Event()
         self._over = asyncio.Event()
         self._stopped_at = -math.inf
@@ -92,7 +93,12 @@ class Player:
     def _on_answer(self, reply: Report, action: Animation) -> None:
         self._answered.set()
         self._refused = _refusal(reply, action)
-        if self._refused is not None:
+        pose, self._pose_before = self._pose_before, {}
+        if self._refused is None:
+            self._robot.servos.forget()
+        else:
+            # An action that is refused has moved nothing.
+            self._robot.servos.joints.note(pose)
             self._over.set()
             if self._refused.key == "action_missing":
                 self.missing.add(action.code)
@@ -127,6 +133,8 @@ class Player:
             self._over.clear()
             run.start_clock()
             run.unanswered, self._run = True, run
+            robot.servos.halt()
+            self._pose_before = robot.servos.joints.pose
             robot.servos.forget()
             if _stem(action.code) in _RESET_POSES:
                 # Its end cannot be told from that of the pose before an earlier action.
