@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable, Coroutine, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -26,11 +27,13 @@ from .coordinator import RobotCoordinator
 from .errors import translated, translating
 from .robotkit.capabilities import Deed, Offline, Response, Risky
 from .robotkit.errors import BadInputError, RobotError
-from .robotkit.motion import Movement
+from .robotkit.motion import Movement, next_order
 from .robotkit.routines.together import StartingLine
 from .targets import async_all_robots, async_check_control, async_targeted
 
 _LACKING = ("unknown_animation", "unknown_joint", "unknown_routine", "unknown_sound")
+# How long robots that can act wait for the list of one that may be passed over.
+_LIST_WAIT_S = 1.0
 
 
 @callback
@@ -75,8 +78,12 @@ async def _async_act(call: ServiceCall) -> ServiceResponse:
                     if robot.device_id in allowed
                 }
     wait, confirmed = values.pop("wait", True), values.pop("confirm", False)
+    order = next_order()
+    waited = await _async_list_again(values.get("animation"), robots)
     deeds = _async_plan(call.service, values, robots)
     for robot, deed in deeds.items():
+        if waited and isinstance(deed, Movement):
+            deeds[robot] = replace(deed, order=order)
         if isinstance(deed, Risky):
             await _async_check_admin(call)
             if not confirmed:
@@ -106,6 +113,34 @@ def _async_able_robots(call: ServiceCall) -> dict[RobotCoordinator, bool]:
         elif named:
             raise robot.lacks(call.service)
     return able
+
+
+async def _async_list_again(
+    name: object, robots: Mapping[RobotCoordinator, bool]
+) -> bool:
+    """Have robots that lack an animation list again, and tell whether any did."""
+    jobs = {
+        robot: animations.list_again
+        for robot in robots
+        if name is not None
+        and (animations := robot.robot.can.animations) is not None
+        and (robot.available or not animations.named)
+        and animations.may_be_unlisted(name)
+    }
+
+    async def list_again(robot: RobotCoordinator) -> None:
+        needed = robots[robot] or len(robots) == 1
+        waited_for = needed or len(jobs) == len(robots)
+        try:
+            async with asyncio.timeout(None if waited_for else _LIST_WAIT_S):
+                await robot.async_perform(jobs[robot], wait=True)
+        except HomeAssistantError, TimeoutError:
+            if needed:
+                raise
+
+    if jobs:
+        await _async_on_all({robot: partial(list_again, robot) for robot in jobs})
+    return bool(jobs)
 
 
 @callback

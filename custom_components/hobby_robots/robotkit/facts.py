@@ -3,7 +3,7 @@
 import re
 
 from .numbers import as_float
-from .shapes import Check, is_flag, is_text, list_of, whole
+from .shapes import Check, is_flag, is_text, list_of, number, whole
 
 
 def _is_hex(value: object) -> bool:
@@ -20,6 +20,7 @@ _FACTS: dict[str, Check] = {
     "has_played": is_flag,
     "has_reported": lambda value: value is None or is_flag(value),
     "move_ends_at": lambda value: value is None or as_float(value) is not None,
+    "late_move_s": lambda value: value is None or number(0, 6)(value),
     "rest_at": lambda value: value is None or as_float(value) is not None,
     "seen": list_of(is_text),
     "servo_type": is_text,

@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 from enum import Enum, auto
+import itertools
 import logging
 import math
 
@@ -12,6 +13,9 @@ from .errors import LinkError, NoAnswerError, RobotError
 from .stopping import Brake, Outcome, PendingStop, any_moving
 
 _LOGGER = logging.getLogger(__name__)
+
+# Numbers movements and stops in the order in which they were asked for.
+next_order = itertools.count(1).__next__
 
 
 class Kind(Enum):
@@ -67,6 +71,8 @@ class Movement:
     # The name of what is playing.
     label: str | None = None
     stride: Stride | None = None
+    # Set if it was asked for a while ago: a stop or a movement since then voids it.
+    order: int | None = None
 
 
 class Run:
@@ -168,6 +174,7 @@ class Motion:
         self._confirm = confirm
         self._brake = brake
         self._last_kind: Kind | None = None
+        self._last_order = 0
 
     @property
     def busy(self) -> bool:
@@ -188,6 +195,9 @@ class Motion:
 
     async def perform(self, movement: Movement, *, wait: bool) -> None:
         """Start a movement in place of the current one."""
+        if (order := movement.order or next_order()) < self._last_order:
+            return
+        self._last_order = order
         run = Run(self, movement, wait=wait)
         if (previous := self.run) is not None:
             self._hand_over(previous, run)
@@ -262,6 +272,7 @@ class Motion:
 
     def abandon(self, error: RobotError | None) -> None:
         """End whatever runs without sending anything."""
+        self._last_order = next_order()
         if (run := self.run) is not None:
             if error is None and run.movement.kind is Kind.STORAGE:
                 error = RobotError("storing_interrupted")
