@@ -7,15 +7,15 @@ from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.importlib import async_import_module
 from homeassistant.helpers.typing import ConfigType
 
+from .actions import async_setup_services
 from .const import DOMAIN
 from .coordinator import RobotConfigEntry, RobotCoordinator
 from .discovery import async_rediscover
+from .link_factory import can_make_link
 from .memory import Memory, memory_file
 from .optional import OPTIONAL_PARTS, optional
-from .reach import can_make_link
 from .repair_issues import RobotIssues
 from .routines.storage import async_setup_routines, routines_file
-from .services import async_setup_services
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 

@@ -12,8 +12,8 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import RobotConfigEntry, RobotCoordinator
 from .entity import Offer, RobotEntity, async_offer_entities
-from .robotkit.capabilities import Deed
-from .robotkit.routines.repertoire import Routines
+from .robotkit.controls import Operation
+from .robotkit.routines.library import RoutineLibrary
 
 PARALLEL_UPDATES = 0
 
@@ -43,14 +43,14 @@ BUTTONS = (
 class PlayButtonDescription(ButtonEntityDescription):
     """A button for one of the many things that a robot can play."""
 
-    play: Callable[[], Deed]
+    play: Callable[[], Operation]
 
 
 @dataclass(frozen=True, kw_only=True)
 class RoutineButtonDescription(ButtonEntityDescription):
     """A button for a routine, whose name and frames can change."""
 
-    routines: Routines
+    routines: RoutineLibrary
     routine_id: str
 
 

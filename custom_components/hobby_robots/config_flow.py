@@ -26,17 +26,17 @@ from homeassistant.helpers.device_registry import format_mac
 from . import discovery, ports
 from .const import CONF_BAUDRATE, CONF_CONNECTION, DOMAIN
 from .coordinator import RobotConfigEntry
+from .link_factory import async_make_link, can_make_link
+from .lookup import async_all_robots
 from .markdown import as_literal
 from .options_flow import RobotOptionsFlow
 from .port_guard import PortGuard
-from .reach import async_make_link, can_make_link
 from .robotkit.errors import LinkError, NoAnswerError, RobotError
 from .robotkit.links import LinkKind
 from .robotkit.model import Model
 from .robotkit.probe import probe
 from .robotkit.robots import MODELS
 from .robotkit.settings import Settings
-from .targets import async_all_robots
 
 _LOGGER = logging.getLogger(__name__)
 

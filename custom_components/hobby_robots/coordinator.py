@@ -16,15 +16,14 @@ from homeassistant.helpers.event import async_track_device_registry_updated_even
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 from homeassistant.util import dt as dt_util
 
-from .callers import Callers
 from .const import CONF_CONNECTION, DOMAIN
 from .errors import translated, translating
+from .link_factory import async_drop_stale_link, async_make_link
 from .memory import Memory
 from .port_guard import PortGuard
-from .reach import async_drop_stale_link, async_make_link
 from .repair_issues import LINK_ISSUES, RobotIssues
-from .robotkit.capabilities import Deed, Response
 from .robotkit.connection import Connection, Status
+from .robotkit.controls import Operation, Response
 from .robotkit.errors import BadInputError, RobotError
 from .robotkit.links import Link, LinkKind
 from .robotkit.model import Model
@@ -32,6 +31,7 @@ from .robotkit.motion import Movement
 from .robotkit.robot import Robot
 from .robotkit.robots import MODELS
 from .robotkit.settings import Settings, damaged_options
+from .stopped_scripts import StoppedScripts
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -74,7 +74,8 @@ class RobotCoordinator(DataUpdateCoordinator[None]):
         super().__init__(hass, _LOGGER, config_entry=entry, name=entry.title)
         model = MODELS[entry.data[CONF_MODEL]]
         self.robot = _build_robot(model, Settings.from_options(entry.options), memory)
-        self.robot.in_doubt = not memory.left_at_rest
+        if memory.left_at_rest:
+            self.robot.lanes.trust()
         self.robot.local_time = dt_util.now
         self._kind = LinkKind(entry.data[CONF_CONNECTION])
         self.connection = Connection(
@@ -86,7 +87,7 @@ class RobotCoordinator(DataUpdateCoordinator[None]):
         if self._kind is LinkKind.BLE:
             self.robot.can.readings.add("signal_strength")
         self._memory = memory
-        self._callers = Callers(self.robot)
+        self._scripts = StoppedScripts(self.robot.lanes)
         self._closed = False
         self._answers_as: str | None = None
         self._outages = deque([-math.inf] * _LOGGED_OUTAGES, _LOGGED_OUTAGES)
@@ -160,7 +161,7 @@ class RobotCoordinator(DataUpdateCoordinator[None]):
         self._closed = True
         await self.connection.close()
         await self._memory.async_save(
-            at_rest=not (self.robot.in_doubt or self._left_alone)
+            at_rest=not (self.robot.lanes.in_doubt or self._left_alone)
         )
 
     async def async_set_released(self, released: bool) -> None:
@@ -176,20 +177,22 @@ class RobotCoordinator(DataUpdateCoordinator[None]):
                 await self.connection.close()
             finally:
                 # The app may leave it doing anything.
-                self.robot.in_doubt = True
+                self.robot.lanes.doubt()
         elif not self._closed:
             await self.connection.open()
 
-    async def async_do(self, control: Callable[[], Deed]) -> None:
+    async def async_do(self, control: Callable[[], Operation]) -> None:
         """Check a request and set it going."""
         with translating(self.robot_name):
-            deed = control()
-        await self.async_perform(deed, wait=False)
+            operation = control()
+        await self.async_perform(operation, wait=False)
 
-    async def async_perform(self, deed: Deed, *, wait: bool) -> Response | None:
+    async def async_perform(
+        self, operation: Operation, *, wait: bool
+    ) -> Response | None:
         """Carry out a request that has been checked."""
         try:
-            return await self.robot.do(deed, wait=wait)
+            return await self.robot.do(operation, wait=wait)
         except RobotError as error:
             raise translated(error, self.robot_name) from error
 
@@ -198,14 +201,14 @@ class RobotCoordinator(DataUpdateCoordinator[None]):
     ) -> Response | None:
         """Carry out a movement for a caller that has not been stopped."""
         try:
-            self._callers.admit(movement, context)
+            self._scripts.admit(movement, context)
         except RobotError as error:
             raise translated(error, self.robot_name) from error
         return await self.async_perform(movement, wait=wait)
 
     async def async_stop_robot(self, context: Context | None) -> None:
         """End all of the robot's motion."""
-        self._callers.note_stop(context)
+        self._scripts.note_stop(context)
         with translating(self.robot_name):
             await self.connection.stop()
 

@@ -37,10 +37,10 @@ async def async_get_config_entry_diagnostics(
             "connection": {
                 "status": connection.status.value,
                 "fault": connection.fault and connection.fault.key,
-                "in_doubt": robot.in_doubt,
+                "in_doubt": robot.lanes.in_doubt,
             },
             "state": state,
-            "memory": robot.memory,
+            "memory": robot.memory.facts,
             "frames": _frames(robot, hass.loop.time()),
         },
         _TO_REDACT,
@@ -58,10 +58,11 @@ def _redacted_port(device: str) -> str:
 def _frames(robot: Robot, now: float) -> list[dict[str, Any]]:
     # A secret can span several reads, so they are blanked as one stream.
     received = _blanked(
-        b"".join(d for _, way, d in robot.trace if way == "received"), robot.secrets
+        b"".join(d for _, way, d in robot.channel.trace if way == "received"),
+        robot.channel.secrets,
     )
     frames, at = [], 0
-    for when, way, data in robot.trace:
+    for when, way, data in robot.channel.trace:
         shown = data
         if way == "received":
             shown, at = received[at : at + len(data)], at + len(data)

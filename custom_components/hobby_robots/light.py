@@ -24,7 +24,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from .coordinator import RobotConfigEntry, RobotCoordinator
 from .entity import Offer, RobotEntity, async_offer_entities
 from .errors import translating
-from .robotkit.capabilities import BLACK, WHITE, Deed, Glow, LampChange, Rgb
+from .robotkit.controls import BLACK, WHITE, LampChange, LampState, Operation, Rgb
 from .robotkit.errors import BadInputError, RobotError
 
 _LOGGER = logging.getLogger(__name__)
@@ -78,22 +78,25 @@ class RobotLight(RobotEntity, LightEntity):
         self._asked: tuple[Rgb, int] = WHITE, 255
 
     @property
-    def _glow(self) -> Glow | None:
-        glow: Glow | None = self.known
-        return glow
+    def _lamp_state(self) -> LampState | None:
+        lamp_state: LampState | None = self.known
+        return lamp_state
 
     @property
     def _look(self) -> tuple[Rgb, int]:
         """The colour and brightness that it has, or had when it was last on."""
-        glow, (colour, brightness) = self._glow, self._asked
-        if glow is None or glow.rgb in (BLACK, _scaled(colour, brightness / 255)):
+        lamp_state, (colour, brightness) = self._lamp_state, self._asked
+        if lamp_state is None or lamp_state.rgb in (
+            BLACK,
+            _scaled(colour, brightness / 255),
+        ):
             return self._asked
-        return _scaled(glow.rgb, 255 / max(glow.rgb)), max(glow.rgb)
+        return _scaled(lamp_state.rgb, 255 / max(lamp_state.rgb)), max(lamp_state.rgb)
 
     @property
     @override
     def is_on(self) -> bool | None:
-        return None if self._glow is None else self._glow.rgb != BLACK
+        return None if self._lamp_state is None else self._lamp_state.rgb != BLACK
 
     @property
     @override
@@ -108,7 +111,7 @@ class RobotLight(RobotEntity, LightEntity):
     @property
     @override
     def effect(self) -> str:
-        return (self._glow and self._glow.effect) or EFFECT_OFF
+        return (self._lamp_state and self._lamp_state.effect) or EFFECT_OFF
 
     @override
     async def async_turn_on(self, **kwargs: Any) -> None:
@@ -118,46 +121,48 @@ class RobotLight(RobotEntity, LightEntity):
         effect = kwargs.get(ATTR_EFFECT, self.effect)
         flash_s = _FLASH_S.get(kwargs.get(ATTR_FLASH, ""))
 
-        def control() -> Deed:
+        def control() -> Operation:
             if effect not in (allowed := self.effect_list or ()):
                 raise BadInputError(
                     "not_one_of", field=ATTR_EFFECT, value=effect, allowed=allowed
                 )
-            glow = Glow(
+            lamp_state = LampState(
                 _scaled(colour, brightness / 255),
                 None if effect == EFFECT_OFF else effect,
             )
-            deed = self._lamp.show(
+            operation = self._lamp.show(
                 LampChange(
-                    glow=glow, fade_s=kwargs.get(ATTR_TRANSITION), flash_s=flash_s
+                    state=lamp_state,
+                    fade_s=kwargs.get(ATTR_TRANSITION),
+                    flash_s=flash_s,
                 )
             )
-            if flash_s is None and glow.rgb != BLACK:
+            if flash_s is None and lamp_state.rgb != BLACK:
                 self._asked = colour, brightness
-            return deed
+            return operation
 
         await self._async_show(control)
 
     @override
     async def async_turn_off(self, **kwargs: Any) -> None:
         self._asked = self._look
-        change = LampChange(glow=Glow(BLACK), fade_s=kwargs.get(ATTR_TRANSITION))
+        change = LampChange(state=LampState(BLACK), fade_s=kwargs.get(ATTR_TRANSITION))
         await self._async_show(lambda: self._lamp.show(change))
 
-    async def _async_show(self, control: Callable[[], Deed]) -> None:
+    async def _async_show(self, control: Callable[[], Operation]) -> None:
         """Check a request and set it going, but never fail the house's other lights."""
         coordinator = self.coordinator
         with translating(coordinator.robot_name):
-            deed = control()
+            operation = control()
         task = coordinator.config_entry.async_create_background_task(
-            self.hass, self._async_send(deed), "lamp"
+            self.hass, self._async_send(operation), "lamp"
         )
         await asyncio.wait([task], timeout=_WAIT_S)
 
-    async def _async_send(self, deed: Deed) -> None:
+    async def _async_send(self, operation: Operation) -> None:
         robot = self.coordinator.robot
         try:
-            await robot.do(deed, wait=False)
+            await robot.do(operation, wait=False)
         except RobotError as error:
             _LOGGER.debug("%s did not get its colour: %s", self.entity_id, error)
             robot.state.update({self.key: None})

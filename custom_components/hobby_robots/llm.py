@@ -10,10 +10,10 @@ from homeassistant.helpers.intent import IntentResponseType
 
 from .const import DOMAIN
 from .coordinator import RobotCoordinator
-from .targets import async_all_robots
+from .lookup import async_all_robots
 from .voice.handler import OrderHandler
 from .voice.orders import BATTERY, ORDERS, STOP, Order
-from .voice.roster import async_is_exposed
+from .voice.targets import async_is_exposed
 from .voice.tricks import Kind, tricks_of
 
 _MOVES = llm.ToolAnnotations(open_world=False)
@@ -60,10 +60,12 @@ def async_get_tools(
     hass: HomeAssistant, llm_context: llm.LLMContext, api_id: str
 ) -> LLMTools | None:
     """Offer stop, and whatever else an exposed robot can do."""
-    robots = async_all_robots(hass)
-    if api_id != llm.LLM_API_ASSIST or not robots:
+    coordinators = async_all_robots(hass)
+    if api_id != llm.LLM_API_ASSIST or not coordinators:
         return None
-    exposed = [each for each in robots if async_is_exposed(each, llm_context.assistant)]
+    exposed = [
+        each for each in coordinators if async_is_exposed(each, llm_context.assistant)
+    ]
     tools: list[llm.Tool] = [
         OrderTool(order)
         for order in ORDERS
@@ -73,11 +75,11 @@ def async_get_tools(
     return LLMTools(tools=tools, prompt=_PROMPT + listed if exposed else None)
 
 
-def _describe(robot: RobotCoordinator) -> dict[str, object]:
-    can = robot.robot.can
+def _describe(coordinator: RobotCoordinator) -> dict[str, object]:
+    can = coordinator.robot.can
     facts: dict[str, object] = {
-        "name": robot.robot_name,
-        "model": robot.robot.model.name,
+        "name": coordinator.robot_name,
+        "model": coordinator.robot.model.name,
         "tools": [order.intent_type for order in ORDERS if order.suits(can)],
         "measures_moves": "turn" in can.actions,
     }

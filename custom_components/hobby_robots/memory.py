@@ -6,7 +6,7 @@ from typing import Any
 from homeassistant.core import HomeAssistant, callback
 
 from .const import DOMAIN
-from .robotkit.facts import is_usable_fact
+from .robotkit.memory import is_usable_fact
 from .stored_file import StoredFile
 
 _SAVE_DELAY_S = 1

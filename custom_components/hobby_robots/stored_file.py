@@ -2,10 +2,13 @@
 
 from collections.abc import Mapping
 import logging
+from pathlib import Path
 from typing import Any
 
 from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers.json import json_bytes
 from homeassistant.helpers.storage import Store
+from homeassistant.util.json import json_loads
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -20,6 +23,7 @@ class StoredFile:
         """Take the file's name."""
         # It would not open, or is a newer release's. It is then never written.
         self.unreadable = False
+        self._hass = hass
         self._store = Store[Any](
             hass, _VERSION, key, atomic_writes=True, serialize_in_event_loop=False
         )
@@ -62,12 +66,23 @@ class StoredFile:
             return False
         whole = {**self._found, **contents}
         try:
+            before = await self._hass.async_add_executor_job(self._stamp)
             await self._store.async_save(whole)
-            # Store only logs a failed write.
-            return bool(await self._store.async_load() == whole)
+            # Store only logs a failed write. A file is replaced whole or not at all,
+            # which spares reading a large one back.
+            if await self._hass.async_add_executor_job(self._stamp) != before:
+                return True
+            return bool(await self._store.async_load() == json_loads(json_bytes(whole)))
         except Exception as error:  # noqa: BLE001 - as in loading
             _LOGGER.warning("Could not write %s: %r", self.path, error)
             return False
+
+    def _stamp(self) -> tuple[int, int] | None:
+        try:
+            status = Path(self.path).stat()
+        except FileNotFoundError:
+            return None
+        return status.st_ino, status.st_mtime_ns
 
     @callback
     def async_delay_save(self, contents: Mapping[str, Any], delay_s: float) -> None:

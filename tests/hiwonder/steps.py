@@ -3,8 +3,8 @@
 from pytest_homeassistant_custom_component.common import async_capture_events
 
 STOCK = ["learm", "xarm", "lsc", "bus_controller"]
-PUBLISHED = ["hiwonder_open", "learm_ai"]
-ALL = STOCK + PUBLISHED
+OPEN_SOURCE = ["hiwonder_open", "learm_ai"]
+ALL = STOCK + OPEN_SOURCE
 STOP = "55 55 02 07"
 
 

@@ -7,7 +7,7 @@ import pytest
 from simulator.robots import MODELS
 from tests.setup.flows import by_hand, submit
 
-from .steps import ALL, PUBLISHED, STOCK, frames, lose_write, take
+from .steps import ALL, OPEN_SOURCE, STOCK, frames, lose_write, take
 
 POSE = dict.fromkeys(range(1, 7), 1400)
 
@@ -116,7 +116,7 @@ async def test_a_move_cut_over_ble_is_completed_as_meant(hass, board, then):
     assert all(data.startswith(b"\x55\x55") for data in bot.sent())
 
 
-@pytest.mark.parametrize("model", PUBLISHED)
+@pytest.mark.parametrize("model", OPEN_SOURCE)
 async def test_a_move_that_was_not_cut_is_not_made_again(board, model):
     bot = await board(model, "ble")
     await bot.call("move_servos", positions=POSE)
@@ -127,7 +127,7 @@ async def test_a_move_that_was_not_cut_is_not_made_again(board, model):
     assert bot.sim.positions[6] == 1500
 
 
-@pytest.mark.parametrize("model", PUBLISHED)
+@pytest.mark.parametrize("model", OPEN_SOURCE)
 async def test_a_frame_cut_on_a_cable_does_not_swallow_the_stop(board, model):
     bot = await board(model)
     receive = bot.sim.receive

@@ -6,7 +6,7 @@ import pytest
 
 from homeassistant.exceptions import HomeAssistantError
 
-from .steps import ALL, PUBLISHED, STOP, frames, lose_write, orders, take
+from .steps import ALL, OPEN_SOURCE, STOP, frames, lose_write, orders, take
 
 POSES = [dict.fromkeys(range(1, 7), 1500) | {6: base} for base in (600, 700, 800)]
 SECOND_FRAME = "55 55 1a 19 05 03 01"
@@ -66,7 +66,7 @@ async def test_a_lost_frame_restarts_from_frame_0(board, model, made):
     assert_stored(bot)
 
 
-@pytest.mark.parametrize("model", PUBLISHED)
+@pytest.mark.parametrize("model", OPEN_SOURCE)
 @pytest.mark.parametrize("drop", [False, True])
 async def test_a_frame_cut_in_two_restarts_from_frame_0(board, model, drop):
     bot = await board(model, "ble")

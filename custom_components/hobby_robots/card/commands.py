@@ -24,10 +24,10 @@ from homeassistant.exceptions import HomeAssistantError, Unauthorized
 from ..const import DOMAIN
 from ..coordinator import RobotCoordinator
 from ..errors import translated
+from ..lookup import async_check_control, async_robot_of_device
 from ..robotkit.driving import Course
 from ..robotkit.errors import BadInputError, RobotError
-from ..targets import async_check_control, async_robot_of_device
-from .grip import Grip
+from .drive_lease import DriveLease
 from .watch import Watch
 
 type Message = dict[str, Any]
@@ -38,7 +38,7 @@ _AXIS = vol.All(vol.Any(int, float), vol.Range(-1, 1))
 @callback
 def async_register_commands(hass: HomeAssistant) -> None:
     """Register the commands. None of them is for administrators only."""
-    for command in (_watch, _grip, _steer, _release):
+    for command in (_watch, _take_lease, _steer, _release):
         async_register_command(hass, command)
 
 
@@ -64,20 +64,22 @@ async def _async_controlled(
     hass: HomeAssistant, connection: ActiveConnection, msg: Message
 ) -> RobotCoordinator:
     """Return the robot that a command is for, if its user may move it."""
-    if (robot := async_robot_of_device(hass, msg["device_id"])) is None:
+    if (coordinator := async_robot_of_device(hass, msg["device_id"])) is None:
         raise translated(BadInputError("not_a_robot", value=msg["device_id"]))
-    await async_check_control(hass, connection.context(msg), [robot])
-    return robot
+    await async_check_control(hass, connection.context(msg), [coordinator])
+    return coordinator
 
 
 def _slot(msg: Message) -> tuple[str, str]:
-    """Name a grip among the subscriptions, which are called when the socket closes."""
+    """Name a lease among the subscriptions, which are called when the socket closes."""
     return DOMAIN, msg["device_id"]
 
 
-def _held(connection: ActiveConnection, msg: Message) -> Grip | None:
-    grip = connection.subscriptions.get(_slot(msg))
-    return grip if isinstance(grip, Grip) and grip.number == msg["grip"] else None
+def _held(connection: ActiveConnection, msg: Message) -> DriveLease | None:
+    lease = connection.subscriptions.get(_slot(msg))
+    return (
+        lease if isinstance(lease, DriveLease) and lease.number == msg["grip"] else None
+    )
 
 
 @websocket_command(
@@ -97,17 +99,19 @@ def _watch(hass: HomeAssistant, connection: ActiveConnection, msg: Message) -> N
     {vol.Required("type"): f"{DOMAIN}/grip", vol.Required("device_id"): str}
 )
 @async_response
-async def _grip(
+async def _take_lease(
     hass: HomeAssistant, connection: ActiveConnection, msg: Message
 ) -> None:
     """Take hold of a robot's joystick, and start the clock that dates renewals."""
     with _answering(connection, msg):
-        robot = await _async_controlled(hass, connection, msg)
-        if (wheels := robot.robot.can.wheels) is None:
-            raise translated(robot.lacks("drive"))
+        coordinator = await _async_controlled(hass, connection, msg)
+        if (wheels := coordinator.robot.can.wheels) is None:
+            raise translated(coordinator.lacks("drive"))
         if (release := connection.subscriptions.get(_slot(msg))) is not None:
             release()
-        connection.subscriptions[_slot(msg)] = Grip(msg["id"], robot, wheels)
+        connection.subscriptions[_slot(msg)] = DriveLease(
+            msg["id"], coordinator, wheels
+        )
         connection.send_result(msg["id"], {"grip": msg["id"]})
 
 
@@ -133,13 +137,13 @@ async def _steer(
         )
         return
     with _answering(connection, msg):
-        robot = await _async_controlled(hass, connection, msg)
-        grip = _held(connection, msg)
-        if grip is None or grip.coordinator is not robot:
-            raise translated(RobotError("drive_overruled"), robot.robot_name)
-        grip.steer(course, msg["sent_at"])
+        coordinator = await _async_controlled(hass, connection, msg)
+        lease = _held(connection, msg)
+        if lease is None or lease.coordinator is not coordinator:
+            raise translated(RobotError("drive_overruled"), coordinator.robot_name)
+        lease.steer(course, msg["sent_at"])
         connection.send_result(
-            msg["id"], {"clock": grip.clock, "direction": course.direction}
+            msg["id"], {"clock": lease.clock, "direction": course.direction}
         )
 
 

@@ -15,7 +15,7 @@ from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
 from ..const import DOMAIN
 from ..coordinator import RobotConfigEntry
-from ..targets import async_check_control, async_robot_of_device
+from ..lookup import async_check_control, async_robot_of_device
 from .description import Json, async_describe
 
 # Entities come and go in bursts.

@@ -4,16 +4,12 @@ from collections.abc import Awaitable, Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
 import itertools
-from typing import TYPE_CHECKING
 
-from .capabilities import Level
 from .errors import BadInputError
 from .motion import Movement, Run
 from .names import plain
 from .numbers import as_number
-
-if TYPE_CHECKING:
-    from .robot import Robot
+from .settings import Settings
 
 
 @dataclass(frozen=True)
@@ -40,37 +36,30 @@ class Animations:
 
     def __init__(
         self,
-        robot: Robot,
+        settings: Settings,
         play: Callable[[Animation, int, Run], Awaitable[None]],
         *,
         numbers: range | None = None,
+        listed: list[Animation] | None = None,
+        find_other: Callable[[str], Animation | None] = lambda _: None,
+        list_again: Callable[[], Awaitable[None]] | None = None,
     ) -> None:
-        """Take the family's way to play one a number of times."""
+        """Take the family's way to play one a number of times.
+
+        Where the robot can tell what it has, the family keeps that in `listed`, which
+        `list_again` brings up to date in place. `find_other` knows further names.
+        """
         self.numbers = numbers
-        self.named: list[Animation] = []
-        # The family's way to find one by other than a name in `named`.
-        self.find_other: Callable[[str], Animation | None] = lambda _: None
-        # The way to bring `named` up to date, where the robot can tell what it has.
-        self.list_again: Callable[[], Awaitable[None]] | None = None
-        self._robot = robot
+        numbered = [
+            Animation(bytes([int(number)]), name)
+            for number, name in settings.animations.items()
+            if int(number) in (numbers or ())
+        ]
+        self.named = numbered if listed is None else listed
+        self.list_again = list_again
+        self._find_other = find_other
+        self._limit_s = settings.motion_limit_s
         self._play = play
-        robot.can.animations = self
-        robot.can.actions["play_animation"] = self.play
-        robot.can.events["animation"] = ("finished",)
-        robot.can.readings.add("playing")
-        if numbers is not None:
-            self.named = [
-                Animation(bytes([int(number)]), name)
-                for number, name in robot.settings.animations.items()
-                if int(number) in numbers
-            ]
-            robot.prefer("animation_number", default=1)
-            robot.can.levels["animation_number"] = Level(
-                numbers, partial(robot.set_preference, "animation_number")
-            )
-            robot.can.buttons["play_animation"] = lambda: self.play(
-                robot.state["animation_number"]
-            )
 
     def numbered(self, number: int) -> Animation:
         """Return the animation of this number, under the owner's name if it has one."""
@@ -88,7 +77,7 @@ class Animations:
             for animation in self.named:
                 if spell(animation.name) == spell(wanted):
                     return animation
-        if (other := self.find_other(str(wanted))) is not None:
+        if (other := self._find_other(str(wanted))) is not None:
             return other
         allowed = [self.numbers] if self.numbers else []
         raise BadInputError(
@@ -112,7 +101,7 @@ class Animations:
         found = animation if isinstance(animation, Animation) else self.find(animation)
         return Movement(
             perform=partial(self._play, found, repeat),
-            limit_s=self._robot.settings.motion_limit_s,
+            limit_s=self._limit_s,
             brakes=False,
             label=found.name,
         )

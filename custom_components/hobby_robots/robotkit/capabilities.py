@@ -1,92 +1,36 @@
-"""What a robot can do. Entities, actions, the card and voice all follow from it.
+"""What a robot can do. Entities, actions, the card and voice all follow from it."""
 
-A control is a function that checks its input, sends nothing, and returns a deed for
-`Robot.do`. So a request to several robots is checked whole before any of them moves.
-"""
-
-from collections.abc import Awaitable, Callable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
 
-from .motion import Movement
-from .outbox import Command
+from .animations import Animations
+from .controls import (
+    BLACK,
+    WHITE,
+    Choice,
+    Job,
+    Lamp,
+    LampChange,
+    LampState,
+    Level,
+    Offline,
+    Operation,
+    Response,
+    Rgb,
+    Risky,
+)
+from .driving import Wheels
+from .joints import Joints
+from .memory import Memory
+from .routines.library import RoutineLibrary
+from .sounds import Sounds
 
-if TYPE_CHECKING:
-    from .animations import Animations
-    from .driving import Wheels
-    from .joints import Joints
-    from .routines.repertoire import Routines
-    from .sounds import Sounds
-
-type Response = dict[str, Any]
-type Job = Callable[[], Awaitable[Response | None]]
-# None is a deed that needed nothing of the robot.
-type Deed = Command | Movement | Job | None
-type Rgb = tuple[int, int, int]
-
-BLACK: Rgb = (0, 0, 0)
-WHITE: Rgb = (255, 255, 255)
-
-
-@dataclass(frozen=True)
-class _MarkedJob:
-    job: Job
-
-    def __call__(self) -> Awaitable[Response | None]:
-        return self.job()
-
-
-class Offline(_MarkedJob):
-    """A job on what is kept here. Call it directly: `Robot.do` would need the link."""
-
-
-class Risky(_MarkedJob):
-    """A job that drops this robot, from an action that is harmless on others."""
-
-
-@dataclass(frozen=True)
-class Glow:
-    """What a lamp shows."""
-
-    rgb: Rgb
-    effect: str | None = None
-
-
-@dataclass(frozen=True, kw_only=True)
-class LampChange:
-    """What a lamp is asked to show, and how to get there."""
-
-    glow: Glow
-    fade_s: float | None = None
-    # Blink for this long, then go back to what was shown.
-    flash_s: float | None = None
-
-
-@dataclass(frozen=True, kw_only=True)
-class Lamp:
-    """An LED. Its state is a Glow."""
-
-    show: Callable[[LampChange], Deed]
-    colour: bool = False
-    fades: bool = False
-    flashes: bool = False
-    effects: tuple[str, ...] = ()
-
-
-@dataclass(frozen=True)
-class Choice:
-    """A setting with named values."""
-
-    options: tuple[str, ...]
-    choose: Callable[[str], Deed]
-
-
-@dataclass(frozen=True)
-class Level:
-    """A setting that is a whole number."""
-
-    values: range
-    set: Callable[[int], Deed]
+__all__ = [
+    "BLACK", "WHITE", "Capabilities", "Choice", "Job", "Lamp", "LampChange", "Level",
+    "Offline", "Response", "Rgb", "Risky",
+]  # fmt: skip
+# Former names.
+Deed, Glow = Operation, LampState
 
 
 @dataclass(kw_only=True)
@@ -97,13 +41,13 @@ class Capabilities:
     # The values that a reading with named values can take.
     reading_options: dict[str, tuple[str, ...]] = field(default_factory=dict)
     events: dict[str, tuple[str, ...]] = field(default_factory=dict)
-    buttons: dict[str, Callable[[], Deed]] = field(default_factory=dict)
-    switches: dict[str, Callable[[bool], Deed]] = field(default_factory=dict)
+    buttons: dict[str, Callable[[], Operation]] = field(default_factory=dict)
+    switches: dict[str, Callable[[bool], Operation]] = field(default_factory=dict)
     choices: dict[str, Choice] = field(default_factory=dict)
     levels: dict[str, Level] = field(default_factory=dict)
     lamps: dict[str, Lamp] = field(default_factory=dict)
     # By action name; the action's fields, but for `wait` and `confirm`, are keywords.
-    actions: dict[str, Callable[..., Deed]] = field(default_factory=dict)
+    actions: dict[str, Callable[..., Operation]] = field(default_factory=dict)
     # States that are what was last sent, since the robot cannot be asked.
     assumed: set[str] = field(default_factory=set)
 
@@ -111,9 +55,60 @@ class Capabilities:
     joints: Joints | None = None
     animations: Animations | None = None
     sounds: Sounds | None = None
-    routines: Routines | None = None
+    routines: RoutineLibrary | None = None
 
     def add_named_readings(self, options: Mapping[str, tuple[str, ...]]) -> None:
         """Declare readings whose values are names."""
         self.readings.update(options)
         self.reading_options.update(options)
+
+    def add_wheels(self, wheels: Wheels) -> None:
+        """Declare that it drives, or walks."""
+        self.wheels = wheels
+        self.actions["drive"] = wheels.drive
+
+    def add_joints(self, joints: Joints) -> None:
+        """Declare its servos, in place of any that it was thought to have."""
+        self.joints = joints
+        self.actions.update(move_servo=joints.move_one, move_servos=joints.move_many)
+        if not joints.measured:
+            self.assumed.update(joint.key for joint in joints.by_id.values())
+
+    def add_sounds(self, sounds: Sounds) -> None:
+        """Declare the sounds that are stored on it."""
+        self.sounds = sounds
+        self.actions["play_sound"] = sounds.play
+
+    def add_animations(self, animations: Animations) -> None:
+        """Declare the movements that are stored on it."""
+        self.animations = animations
+        self.actions["play_animation"] = animations.play
+        self.events["animation"] = ("finished",)
+        self.readings.add("playing")
+
+    def add_animation_picker(self, animations: Animations, memory: Memory) -> None:
+        """Declare a number and a button, to try animations that have no names."""
+        assert animations.numbers is not None
+        key = "animation_number"
+        self.levels[key] = memory.level(key, animations.numbers, default=1)
+        self.buttons["play_animation"] = lambda: animations.play(memory.get(key, 1))
+
+    def add_routines(self, routines: RoutineLibrary) -> None:
+        """Declare the routines that are kept for it, if it has joints by now."""
+        if self.joints is None:
+            return
+        self.routines = routines
+        self.readings.add("playing")
+        self.events["routine"] = ("finished",)
+        self.actions.update(
+            play_routine=routines.play,
+            add_routine_frame=routines.add_frame,
+            save_routine=routines.save,
+            import_routine=routines.take_in,
+            list_routines=routines.summarise,
+            export_routine=routines.export,
+            rename_routine=routines.rename,
+            delete_routine=routines.delete,
+        )
+        if self.joints.store is not None:
+            self.actions["store_routine"] = routines.store

@@ -2,15 +2,17 @@
 
 import asyncio
 from collections.abc import Callable
-from enum import StrEnum
 import logging
 import math
 
+from .availability import Status
 from .clock import cancelled_here, forever, happens, now, uninterrupted
 from .errors import LinkError, NoAnswerError, RobotError
 from .links import Link, LinkKind
-from .lookout import SHORT_PAUSE_S, Lookout
+from .retry import SHORT_PAUSE_S, RetrySchedule
 from .robot import Robot
+
+__all__ = ["Connection", "Status"]
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -19,22 +21,10 @@ _BUSY_CHECK_S = 1.0
 # A bridge that is in use accepts a second client, and hangs up within this time.
 _REFUSAL_S = 0.25
 _SILENT_BRIDGE_S = 10.0
-_DEMAND_TIMEOUT_S = 30.0
 # After this long, a robot that was lost in motion has been switched off or picked up.
 _RUNAWAY_S = 300.0
 # Longer than Yahboom's slowest stop, and within Home Assistant's 20 s for shutdown.
 _LEAVE_TIMEOUT_S = 15.0
-
-
-class Status(StrEnum):
-    """Where a connection stands."""
-
-    OFF = "off"
-    CONNECTED = "connected"
-    # Believed to be on, and connected only when there is a command.
-    RESTING = "resting"
-    # Left to the phone app.
-    RELEASED = "released"
 
 
 class Connection:
@@ -48,24 +38,35 @@ class Connection:
         changed: Callable[[], None],
     ) -> None:
         """Take a way to make each link, and a listener for status and fault."""
-        self.status = Status.OFF
-        self.fault: RobotError | None = None
         self.on_demand = robot.settings.connection_mode == "on_demand"
         self._robot = robot
-        self._lookout = Lookout(advertises=kind is LinkKind.BLE)
+        self._channel = robot.channel
+        self._availability = robot.channel.availability
+        self._retries = RetrySchedule(advertises=kind is LinkKind.BLE)
         self._make_link = make_link
         self._changed = changed
         self._keeper: asyncio.Task[None] | None = None
         self._switching = asyncio.Lock()
-        self._demands: list[asyncio.Future[None]] = []
-        self._demanded = asyncio.Event()
         self._interrupted = asyncio.Event()
         self._loss: RobotError | None = None
         self._first_poll = False
         self._served_at = -math.inf
         self._surprises: set[type[BaseException]] = set()
-        robot.gate = self._ready
-        robot.on_lost = self._lost
+
+    @property
+    def status(self) -> Status:
+        """Where the connection stands."""
+        return self._availability.status
+
+    @property
+    def fault(self) -> RobotError | None:
+        """Why the robot is not connected, if that is known."""
+        return self._availability.fault
+
+    @property
+    def active_at(self) -> float:
+        """When the robot last had something to do."""
+        return self._robot.lanes.active_at
 
     @property
     def can_rest(self) -> bool:
@@ -73,7 +74,7 @@ class Connection:
         return (
             self.on_demand
             and self.status is Status.CONNECTED
-            and not (self._robot.busy or self._demands or self._first_poll)
+            and not (self._robot.busy or self._availability.demands or self._first_poll)
         )
 
     @property
@@ -89,7 +90,7 @@ class Connection:
         async with self._switching:
             if self._keeper is None:
                 self._set(Status.OFF, None)
-                self._lookout.expect()
+                self._retries.expect()
                 self._keeper = asyncio.create_task(self._keep())
 
     async def close(self) -> None:
@@ -110,12 +111,12 @@ class Connection:
         if self.status is Status.CONNECTED:
             await self._robot.stop()
             return
-        self._robot.withdraw()
+        self._robot.lanes.withdraw()
         if self.may_be_running:
             raise RobotError("out_of_reach")
         # A resting robot was stopped before its link was released.
         if self.status is not Status.RESTING:
-            raise self._reason()
+            raise self._availability.reason
 
     def rest(self) -> None:
         """Give up a link that `can_rest`."""
@@ -124,43 +125,10 @@ class Connection:
 
     def advertised(self) -> None:
         """Note an advertisement of the robot."""
-        self._lookout.advertised()
-
-    async def _ready(self) -> None:
-        if self.status is Status.CONNECTED:
-            return
-        if self.status is not Status.RESTING:
-            raise self._reason()
-        self._demands.append(demand := asyncio.get_running_loop().create_future())
-        self._demanded.set()
-        try:
-            async with asyncio.timeout(_DEMAND_TIMEOUT_S):
-                await demand
-        except TimeoutError:
-            raise LinkError(
-                self.fault.key if self.fault else "cannot_connect"
-            ) from None
-        finally:
-            self._demands.remove(demand)
-
-    def _reason(self) -> RobotError:
-        if self.status is Status.RELEASED:
-            return RobotError("released")
-        if self.fault is None or self.fault.key == "link_lost":
-            return LinkError("switched_off")
-        return RobotError(self.fault.key, **self.fault.values)
+        self._retries.advertised()
 
     def _set(self, status: Status, fault: RobotError | None) -> None:
-        before = self.status, self.fault and self.fault.key
-        self.status, self.fault = status, fault
-        for demand in self._demands:
-            if status is Status.RESTING or demand.done():
-                continue
-            if status is Status.CONNECTED:
-                demand.set_result(None)
-            else:
-                demand.set_exception(self._reason())
-        if before != (status, fault and fault.key):
+        if self._availability.report(status, fault):
             self._changed()
 
     def _went_off(self, fault: RobotError) -> None:
@@ -203,7 +171,7 @@ class Connection:
                 if self.status is Status.RELEASED or cancelled_here(error):
                     raise asyncio.CancelledError from error
                 fault = self._explain(error)
-            self._lookout.attempt_ended()
+            self._retries.attempt_ended()
             if fault is None:
                 await self._until_wanted()
             elif fault.key == "no_slots" and self.status is Status.RESTING:
@@ -213,13 +181,13 @@ class Connection:
                 await self._until_wanted()
             else:
                 self._went_off(fault)
-                await self._lookout.next_chance(fault)
+                await self._retries.next_chance(fault)
 
     async def _until_wanted(self) -> None:
         """Rest until there is a command, or a reason to look for the robot."""
-        while not (self._demands or self._lookout.missing):
-            self._demanded.clear()
-            await happens(self._demanded, _RESTING_CHECK_S)
+        while not (self._availability.demands or self._retries.missing):
+            self._availability.demanded.clear()
+            await happens(self._availability.demanded, _RESTING_CHECK_S)
 
     async def _visit(self) -> None:
         """Hold one link until it is lost, or return when it is no longer needed."""
@@ -245,7 +213,7 @@ class Connection:
         self._attach(link)
         opening = link.open(self._receive, self._robot.lose)
         try:
-            async with asyncio.timeout(self._lookout.patience_s):
+            async with asyncio.timeout(self._retries.patience_s):
                 # A device node is opened in a thread, which cannot be cancelled.
                 await (uninterrupted(opening) if link.is_cable else opening)
         except TimeoutError:
@@ -256,25 +224,25 @@ class Connection:
         # Opening a port can reset the board. And a bridge's old connection may still
         # hold frames, which only a stop on the same connection is sure to come after.
         # But a bridge may itself be stuck, so it is opened afresh from time to time.
-        silent_s = now() - max(opened_at, self._robot.heard_at, self._served_at)
+        silent_s = now() - max(opened_at, self._channel.heard_at, self._served_at)
         return link.is_cable or (link.is_bridge and silent_s < _SILENT_BRIDGE_S)
 
     def _attach(self, link: Link) -> None:
         self._loss = None
         self._interrupted.clear()
-        self._robot.attach(link)
+        self._robot.attach(link, self._lost)
 
     async def _serve(self, link: Link) -> None:
         try:
             await self._greet(link)
             self._first_poll = True
-            self._robot.show_motion()
+            self._robot.lanes.show()
             self._set(Status.CONNECTED, None)
             robot = self._robot
             watchers = (
                 asyncio.create_task(self._watch()),
                 asyncio.create_task(
-                    robot.path.watch(lambda: robot.state["moving"] is not False)
+                    self._channel.path.watch(lambda: robot.state["moving"] is not False)
                 ),
             )
             try:
@@ -283,7 +251,7 @@ class Connection:
                 for watcher in watchers:
                     watcher.cancel()
                 self._served_at = now()
-                self._lookout.expect()
+                self._retries.expect()
         except asyncio.CancelledError:
             await self._leave(for_good=True)
             raise
@@ -293,28 +261,26 @@ class Connection:
         started_at = now()
         try:
             await self._robot.greet()
-            await self._robot.path.confirm()
+            await self._channel.path.confirm()
         except LinkError as error:
             raise self._loss or error from None
         except RobotError:
             link.distrust()
             raise
-        if link.is_bridge and self._robot.heard_at < started_at:
+        if link.is_bridge and self._channel.heard_at < started_at:
             await happens(self._interrupted, _REFUSAL_S)
         if self._loss is not None:
             raise self._loss
-        self._robot.in_doubt, self._robot.ran_away_at = False, -math.inf
+        self._robot.greeted()
 
     async def _until_idle_or_lost(self, connected_at: float) -> None:
-        robot, idle_s = self._robot, self._robot.settings.idle_time
+        idle_s = self._robot.settings.idle_time
         while not self._interrupted.is_set():
             if not self.on_demand:
                 await self._interrupted.wait()
             elif not self.can_rest:
                 await happens(self._interrupted, _BUSY_CHECK_S)
-            elif (
-                left_s := max(robot.active_at, connected_at) + idle_s - now()
-            ) > 0.001:
+            elif (left_s := max(self.active_at, connected_at) + idle_s - now()) > 0.001:
                 await happens(self._interrupted, left_s)
             else:
                 self.rest()
@@ -329,7 +295,7 @@ class Connection:
                 await robot.poll(first=first)
                 first, misses = False, 0
             except NoAnswerError as error:
-                misses = 0 if robot.heard_at > asked_at else misses + 1
+                misses = 0 if self._channel.heard_at > asked_at else misses + 1
                 if robot.misses_allowed is not None and misses >= robot.misses_allowed:
                     await robot.give_up(error)
             except Exception as error:  # noqa: BLE001 - the next poll may go better
@@ -346,11 +312,12 @@ class Connection:
         robot = self._robot
         try:
             async with asyncio.timeout(_LEAVE_TIMEOUT_S):
-                await robot.take_leave(for_good=for_good)
+                await robot.prepare_disconnect(for_good=for_good)
         except Exception as error:  # noqa: BLE001 - the link is closed all the same
             self._explain(error)
             # What a lost link leaves in doubt was judged as it went.
-            robot.in_doubt |= not isinstance(error, LinkError)
+            if not isinstance(error, LinkError):
+                robot.lanes.doubt()
 
 
 async def _hang_up(link: Link, rest_s: float) -> None:

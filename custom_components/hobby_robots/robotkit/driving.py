@@ -3,14 +3,9 @@
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 from enum import StrEnum
-from functools import partial
 import math
-from typing import TYPE_CHECKING
 
 from .motion import Kind, Movement, Run
-
-if TYPE_CHECKING:
-    from .robot import Robot
 
 
 class Direction(StrEnum):
@@ -77,7 +72,6 @@ class Wheels:
 
     def __init__(
         self,
-        robot: Robot,
         follow: Callable[[Course, Run], Awaitable[None]],
         *,
         proportional: bool = False,
@@ -85,22 +79,19 @@ class Wheels:
         """Take the family's way to hold a course until it is cancelled."""
         self.proportional = proportional
         self._follow = follow
-        robot.can.wheels = self
-        robot.can.actions["drive"] = self.drive
 
     def drive(self, direction: str, speed: float, duration: float) -> Movement:
         """Drive for a number of seconds."""
-        return Movement(
-            kind=Kind.DRIVE,
-            perform=partial(self._follow, Course.toward(direction, speed)),
-            limit_s=duration,
-        )
+        return self._movement(Course.toward(direction, speed), duration, leased=False)
 
     def steer(self, course: Course, lease_s: float) -> Movement:
         """Hold a course, which is not the centre, until the lease runs out."""
+        return self._movement(course, lease_s, leased=True)
+
+    def _movement(self, course: Course, seconds: float, *, leased: bool) -> Movement:
         return Movement(
             kind=Kind.DRIVE,
-            perform=partial(self._follow, course),
-            limit_s=lease_s,
-            leased=True,
+            perform=lambda run: self._follow(course, run),
+            limit_s=seconds,
+            leased=leased,
         )

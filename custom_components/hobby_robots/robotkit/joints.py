@@ -4,15 +4,13 @@ import asyncio
 from collections.abc import Awaitable, Callable, Iterable, Mapping, Set as AbstractSet
 from dataclasses import dataclass, replace
 import math
-from typing import TYPE_CHECKING, Protocol
+from typing import Protocol
 
 from .errors import BadInputError, check_range
-from .motion import Kind, Lane, Movement, Run, Stride
+from .motion import JointMove, Kind, Lane, Movement, Run
 from .names import plain
 from .numbers import as_number
-
-if TYPE_CHECKING:
-    from .robot import Robot
+from .state import State
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -107,19 +105,19 @@ class PoseReader:
 
 @dataclass(frozen=True, kw_only=True)
 class GroupStore:
-    """A way to write strides to the board as a numbered animation."""
+    """A way to write moves to the board as a numbered animation."""
 
     numbers: range
     most_frames: int
     most_servos: int
-    write: Callable[[int, list[Stride]], Awaitable[None]]
+    write: Callable[[int, list[JointMove]], Awaitable[None]]
 
 
 class Follower(Protocol):
     """A family's way with joints whose travel takes more than one frame."""
 
     async def __call__(self, ids: AbstractSet[int], *, followed: bool) -> None:
-        """Send the rest, and wait for these joints, unless another stride follows."""
+        """Send the rest, and wait for these joints, unless another move follows."""
 
 
 class Joints:
@@ -127,9 +125,9 @@ class Joints:
 
     def __init__(
         self,
-        robot: Robot,
+        state: State,
         joints: Iterable[Joint],
-        send: Callable[[Stride], Awaitable[None]],
+        send: Callable[[JointMove], Awaitable[None]],
         *,
         lane: Lane = Lane.BODY,
         travel_s: tuple[float, float] = (0.0, 30.0),
@@ -137,21 +135,18 @@ class Joints:
         check: Callable[[Mapping[int, int]], None] | None = None,
         follow: Follower | None = None,
     ) -> None:
-        """Take the family's way to send a stride, which empties it with `take`."""
+        """Take the family's way to send a move, which empties it with `take`."""
         self.by_id = {joint.id: joint for joint in joints}
         self.send = send
         self.follow = follow
         self.lane = lane
+        self.measured = measured
         self.travel_s = travel_s
         self.board: Board | None = None
         self.reader: PoseReader | None = None
         self.store: GroupStore | None = None
         self._check = check
-        self._state = robot.state
-        robot.can.joints = self
-        robot.can.actions.update(move_servo=self.move_one, move_servos=self.move_many)
-        if not measured:
-            robot.can.assumed.update(joint.key for joint in self.by_id.values())
+        self._state = state
 
     @property
     def pose(self) -> dict[int, int]:
@@ -229,14 +224,14 @@ class Joints:
         """Move to positions that are within the limits."""
         check_range("duration", duration_s, *self.travel_s)
         self.check(positions)
-        stride = Stride(dict(positions), duration_s)
+        joint_move = JointMove(dict(positions), duration_s)
 
         async def perform(run: Run) -> None:
-            ids = set(stride.positions)
-            await self.send(stride)
+            ids = set(joint_move.positions)
+            await self.send(joint_move)
             run.under_way()
             if self.follow is None:
-                await asyncio.sleep(stride.duration_s)
+                await asyncio.sleep(joint_move.duration_s)
                 return
             await self.follow(ids, followed=False)
             # The joints of an older move may have further to go.
@@ -249,12 +244,12 @@ class Joints:
             perform=perform,
             limit_s=None,
             brakes=False,
-            stride=stride,
+            joint_move=joint_move,
         )
 
-    def take(self, stride: Stride, ids: Iterable[int]) -> dict[int, int]:
-        """Remove from a stride the positions that are going out now."""
-        taken = {servo: stride.positions.pop(servo) for servo in tuple(ids)}
+    def take(self, joint_move: JointMove, ids: Iterable[int]) -> dict[int, int]:
+        """Remove from a move the positions that are going out now."""
+        taken = {servo: joint_move.positions.pop(servo) for servo in tuple(ids)}
         # Listeners can wait until the frame has left.
         self._state.update_soon({self.by_id[s].key: p for s, p in taken.items()})
         return taken

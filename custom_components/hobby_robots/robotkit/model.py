@@ -1,58 +1,18 @@
-"""What must be known of a kind of robot before one is connected."""
+"""A kind of robot, and how to build one."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from .links import LinkKind
-from .links.ble import Gatt
-from .links.hid import UsbId
+from .model_spec import Advertisement, ModelSpec
+from .robot import Robot
 from .settings import Settings
 
-if TYPE_CHECKING:
-    from .robot import Robot
+__all__ = ["Advertisement", "Model"]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Advertisement:
-    """What a BLE device says of itself."""
+class Model(ModelSpec):
+    """`build` takes the model, the owner's settings, and a dict to remember in."""
 
-    name: str
-    manufacturer_data: Mapping[int, bytes]
-    service_uuids: Sequence[str]
-
-    @property
-    def plain_name(self) -> str:
-        """The name in lower case, without the spaces that some modules add."""
-        return self.name.strip().casefold()
-
-
-@dataclass(frozen=True, kw_only=True)
-class Model:
-    """A kind of robot, and the ways to reach it."""
-
-    key: str
-    manufacturer: str
-    name: str
     build: Callable[[Model, Settings, dict[str, Any]], Robot]
-    gatt: tuple[Gatt, ...] = ()
-    advertises: Callable[[Advertisement], bool] = lambda _: False
-    # Set-up tries them in this order.
-    baudrates: tuple[int, ...] = ()
-    rfcomm_channel: int | None = None
-    usb: UsbId | None = None
-    # How long the robot needs between two connections.
-    rest_s: float = 0.0
-    # The fields of Settings that apply, beyond those of every robot.
-    # "servos" brings "channels" with it.
-    settings: frozenset[str] = frozenset()
-
-    def connects_by(self, kind: LinkKind) -> bool:
-        """Tell whether the model has this kind of link."""
-        ways = {
-            LinkKind.BLE: self.gatt,
-            LinkKind.SERIAL: self.baudrates,
-            LinkKind.RFCOMM: self.rfcomm_channel,
-            LinkKind.HID: self.usb,
-        }
-        return bool(ways[kind])

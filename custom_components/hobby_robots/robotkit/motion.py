@@ -10,6 +10,7 @@ import math
 
 from .clock import now, start
 from .errors import LinkError, NoAnswerError, RobotError
+from .former_names import former_field
 from .stopping import Brake, Outcome, PendingStop, any_moving
 
 _LOGGER = logging.getLogger(__name__)
@@ -37,21 +38,26 @@ class Lane(Enum):
 
 
 @dataclass
-class Stride:
+class JointMove:
     """Joint positions, by servo id, that have yet to reach the wire."""
 
     positions: dict[int, int]
     duration_s: float
-    # Another stride is due the moment this one ends.
+    # Another move is due the moment this one ends.
     followed: bool = False
 
-    def absorb(self, older: Stride) -> None:
-        """Take on what an older stride had not sent, at the slower of the two paces."""
+    def absorb(self, older: JointMove) -> None:
+        """Take on what an older move had not sent, at the slower of the two paces."""
         if older.positions.keys() - self.positions.keys():
             self.positions = older.positions | self.positions
             self.duration_s = max(self.duration_s, older.duration_s)
 
 
+# A former name.
+Stride = JointMove
+
+
+@former_field("stride", "joint_move")
 @dataclass(frozen=True, kw_only=True)
 class Movement:
     """Something that a robot does over time."""
@@ -70,7 +76,7 @@ class Movement:
     must_arrive: bool = False
     # The name of what is playing.
     label: str | None = None
-    stride: Stride | None = None
+    joint_move: JointMove | None = None
     # Set if it was asked for a while ago: a stop or a movement since then voids it.
     order: int | None = None
 
@@ -222,8 +228,8 @@ class Motion:
         previous.settle(None)
         if old.kind is new.kind and new.kind in (Kind.DRIVE, Kind.JOINTS):
             run.live, run.set_off = previous.live, previous.set_off
-            if old.stride is not None and new.stride is not None:
-                new.stride.absorb(old.stride)
+            if old.joint_move is not None and new.joint_move is not None:
+                new.joint_move.absorb(old.joint_move)
         elif previous.live and old.kind is not Kind.JOINTS:
             self.brake()
 

@@ -136,14 +136,17 @@ class Outbox:
             return
         self.pump()
 
-    def hush(self, seconds: float) -> None:
+    def pause(self, seconds: float) -> None:
         """Send nothing for a while."""
         self.ready_at = max(self.ready_at, now() + seconds)
 
-    def end_hush(self) -> None:
+    def end_pause(self) -> None:
         """Go on at once, as the robot has shown that it is no longer busy."""
         self.ready_at = min(self.ready_at, now())
         self.pump()
+
+    # Former names.
+    hush, end_hush = pause, end_pause
 
     def send_only_stops(self) -> None:
         """Hold back all else, for as long as the link lasts."""
@@ -154,7 +157,7 @@ class Outbox:
         for ticket, reply in self._awaited.items():
             if reply.matches(report):
                 if reply.hold is Hold.EVERYTHING:
-                    self.hush(ticket.command.gap_s)
+                    self.pause(ticket.command.gap_s)
                 self.answered = max(self.answered, ticket.number)
                 self._answer(ticket, report)
                 return
@@ -246,7 +249,7 @@ class Outbox:
             return
         self.last_frame, self.written_at = frame, now()
         ticket.number = self.written + 1
-        self.hush(command.gap_s)
+        self.pause(command.gap_s)
         self._trace(frame)
         if reply is not None:
             # The reply can arrive before the write returns.
@@ -263,7 +266,7 @@ class Outbox:
             self._lost(lost)
             return
         self._writing, self.written = None, ticket.number
-        self.hush(command.gap_s)
+        self.pause(command.gap_s)
         if reply is None:
             ticket.settle(None)
         elif ticket in self._awaited:
@@ -272,7 +275,7 @@ class Outbox:
             )
 
     def _time_out(self, ticket: _Ticket) -> None:
-        self.hush(self._awaited[ticket].recovery_s)
+        self.pause(self._awaited[ticket].recovery_s)
         self._answer(ticket, NoAnswerError())
 
     def _answer(self, ticket: _Ticket, outcome: object) -> None:

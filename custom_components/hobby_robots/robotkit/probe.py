@@ -17,7 +17,7 @@ async def probe(model: Model, link: Link) -> bool:
         await link.open(robot.receive, robot.lose)
         answered = await robot.probe()
         # This raises if the link went meanwhile, which is not the same as silence.
-        await sleep_until(robot.outbox.ready_at)
+        await sleep_until(robot.channel.outbox.ready_at)
     except RobotError:
         link.distrust()
         raise

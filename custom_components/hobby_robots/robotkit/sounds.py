@@ -1,15 +1,11 @@
 """Sounds that are stored on the robot."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING
 
-from .capabilities import Deed
+from .controls import Operation
 from .errors import BadInputError
 from .names import plain
 from .numbers import as_number
-
-if TYPE_CHECKING:
-    from .robot import Robot
 
 
 class Sounds:
@@ -17,9 +13,8 @@ class Sounds:
 
     def __init__(
         self,
-        robot: Robot,
         numbers: Mapping[str, int],
-        play: Callable[[list[int], float, int], Deed],
+        play: Callable[[list[int], float, int], Operation],
         *,
         favourites: Sequence[str] | None = None,
     ) -> None:
@@ -31,8 +26,6 @@ class Sounds:
         self.favourites = favourites
         self._play = play
         self._by_name = {plain(name): number for name, number in numbers.items()}
-        robot.can.sounds = self
-        robot.can.actions["play_sound"] = self.play
 
     @staticmethod
     def key(number: int) -> str:
@@ -52,6 +45,8 @@ class Sounds:
             "unknown_sound", value=sound, allowed=[known, *self.numbers]
         )
 
-    def play(self, sound: Sequence[object], pause: float = 0, repeat: int = 1) -> Deed:
+    def play(
+        self, sound: Sequence[object], pause: float = 0, repeat: int = 1
+    ) -> Operation:
         """Play sounds one after another."""
         return self._play([self.find(each) for each in sound], pause, repeat)

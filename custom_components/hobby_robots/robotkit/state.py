@@ -49,6 +49,10 @@ class State(Signals):
         for key in self._set(values):
             asyncio.get_running_loop().call_soon(self.tell, key)
 
+    def setter(self, key: str, value: object) -> Callable[[], None]:
+        """Return an `on_write` that takes a setting to be as it was sent."""
+        return partial(self.update_soon, {key: value})
+
     def _set(self, values: Mapping[str, object]) -> list[str]:
         changed = [key for key, value in values.items() if self[key] != value]
         self.values.update(values)

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable
+from dataclasses import dataclass
 import logging
 
 from .clock import happens, start
@@ -9,6 +10,8 @@ from .errors import LinkError, RobotError
 
 _LOGGER = logging.getLogger(__name__)
 
+# Between a stop and its repeat, so that the two are not lost together.
+REPEAT_AFTER_S = 0.15
 _RETRY_S = 0.5
 # After this long a new movement goes ahead, and the stop is taken up again after it.
 _PATIENCE_S = 3.0
@@ -73,22 +76,24 @@ class PendingStop:
         self.lose_sight()
 
 
+@dataclass(frozen=True)
+class Stopper:
+    """A family's ways to send one lane its stop, and to wait for the evidence."""
+
+    halt: Callable[[], Awaitable[None]]
+    prove: Callable[[PendingStop], Awaitable[None]]
+
+
 class Brake:
     """Stops one lane, and goes on until that is proven, across links if need be."""
 
     def __init__(
-        self,
-        *,
-        send: Callable[[], Awaitable[None]],
-        repeat: Callable[[], Awaitable[None]],
-        prove: Callable[[PendingStop], Awaitable[None]],
-        changed: Callable[[], None],
+        self, stopper: Stopper, *, sent: Callable[[], None], changed: Callable[[], None]
     ) -> None:
-        """Take the family's ways to send a stop, repeat it, and await evidence."""
+        """Take whom to tell that a stop has been sent, and that `moving` changed."""
         self.pending: PendingStop | None = None
-        self._send = send
-        self._repeat = repeat
-        self._prove = prove
+        self._stopper = stopper
+        self._sent = sent
         self._changed = changed
         self._task: asyncio.Task[None] | None = None
 
@@ -112,7 +117,7 @@ class Brake:
                 earlier.moving = moving
                 return earlier.outcome
         self._cancel()
-        stop = self.pending = PendingStop(moving, self._repeat, self._changed)
+        stop = self.pending = PendingStop(moving, self._stopper.halt, self._changed)
         if earlier is not None:
             stop.outcome.add_done_callback(
                 lambda outcome: _settle(earlier.outcome, outcome.result())
@@ -143,7 +148,7 @@ class Brake:
             stop.fail(error)
             stop.over.set()
             moving = any_moving(moving, stop.moving)
-        owed = PendingStop(None, self._repeat, self._changed)
+        owed = PendingStop(None, self._stopper.halt, self._changed)
         self.pending = None if moving is False else owed
 
     def _cancel(self) -> None:
@@ -154,9 +159,12 @@ class Brake:
     async def _see_through(self, stop: PendingStop) -> None:
         while self.pending is stop:
             try:
-                await self._send()
+                try:
+                    await self._stopper.halt()
+                finally:
+                    self._sent()
                 _settle(stop.sent, None)
-                await self._prove(stop)
+                await self._stopper.prove(stop)
             except LinkError as error:
                 stop.fail(error)
                 return

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from typing import Any
 
+from homeassistant.helpers.json import json_bytes, json_fragment
+
 from ..robotkit.errors import BadInputError
 from ..robotkit.names import plain
 from ..robotkit.routines.routine import (
@@ -19,23 +21,14 @@ _is_duration = number(0, LONGEST_FRAME_S)
 _is_position = whole()
 
 
-def pack(routines: Iterable[Routine]) -> list[object]:
-    """Return routines as plain JSON values."""
-    return [
-        {
-            "id": routine.id,
-            "name": routine.name,
-            "units": routine.units.value,
-            "frames": [
-                {
-                    "duration": frame.duration_s,
-                    "positions": {str(s): at for s, at in frame.positions.items()},
-                }
-                for frame in routine.frames
-            ],
-        }
-        for routine in routines
+def pack(routine: Routine) -> json_fragment:
+    """Return a routine as JSON text, which a later write only has to copy."""
+    frames = [
+        {"duration": frame.duration_s, "positions": dict(frame.positions)}
+        for frame in routine.frames
     ]
+    about = {"id": routine.id, "name": routine.name, "units": routine.units.value}
+    return json_fragment(json_bytes({**about, "frames": frames}))
 
 
 def unpack(stored: Iterable[object]) -> tuple[list[Routine], list[object]]:

@@ -1,13 +1,14 @@
 """Keeps each robot's routines in Home Assistant's storage, and so in its backups."""
 
 import asyncio
+from functools import partial
 
 from homeassistant.core import CoreState, HomeAssistant
 
 from ..const import DOMAIN
 from ..coordinator import RobotConfigEntry
 from ..robotkit.errors import RobotError, show
-from ..robotkit.routines.repertoire import Routines
+from ..robotkit.routines.library import RoutineLibrary
 from ..robotkit.routines.routine import Routine
 from ..stored_file import StoredFile
 from .packing import name_of, pack, unpack
@@ -25,12 +26,14 @@ async def async_setup_routines(hass: HomeAssistant, entry: RobotConfigEntry) -> 
     """
     coordinator, file = entry.runtime_data, routines_file(hass, entry.entry_id)
     store = RoutineStore(hass, file)
-    routines = Routines(coordinator.robot, await store.async_load(), store.async_save)
-    routines.offer()
-    entry.async_on_unload(store.async_close)
-    entry.async_on_unload(
-        coordinator.robot.changes.listen("capabilities", routines.offer)
+    robot = coordinator.robot
+    library = RoutineLibrary(
+        robot.routine_host, await store.async_load(), store.async_save
     )
+    offer = partial(robot.can.add_routines, library)
+    offer()
+    entry.async_on_unload(store.async_close)
+    entry.async_on_unload(robot.changes.listen("capabilities", offer))
     about = {"robot": coordinator.robot_name, "path": file.path}
     coordinator.issues.async_set("routines_unreadable", file.unreadable, **about)
     coordinator.issues.async_set(
@@ -51,6 +54,7 @@ class RoutineStore:
         self._file = file
         self._writing = asyncio.Lock()
         self._closed = False
+        self._packed: dict[str, tuple[Routine, object]] = {}
 
     async def async_load(self) -> list[Routine]:
         """Return the routines that can be used."""
@@ -67,12 +71,23 @@ class RoutineStore:
         if self._file.unreadable:
             raise RobotError("routines_unreadable")
         async with self._writing:
-            packed = await self._hass.async_add_executor_job(pack, routines)
+            packed = await self._hass.async_add_executor_job(self._pack, routines)
             # While Home Assistant stops, a write is only noted for later.
             if self._closed or self._hass.state is CoreState.stopping:
                 raise RobotError("routines_closed")
             if not await self._file.async_save({"routines": packed + self.damaged}):
                 raise RobotError("routines_not_saved")
+
+    def _pack(self, routines: list[Routine]) -> list[object]:
+        """Encode only what has changed, since encoding holds the interpreter's lock."""
+        earlier = self._packed
+        self._packed = {
+            each.id: earlier[each.id]
+            if each.id in earlier and earlier[each.id][0] is each
+            else (each, pack(each))
+            for each in routines
+        }
+        return [text for _, text in self._packed.values()]
 
     async def async_close(self) -> None:
         """See the write in hand through, so that a reload reads it."""

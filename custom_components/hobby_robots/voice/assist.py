@@ -20,26 +20,28 @@ from homeassistant.util.ulid import ulid_now
 
 from ..const import DOMAIN
 from ..errors import translated
+from ..lookup import async_all_robots
 from ..optional import optional
 from ..robotkit.errors import RobotError
-from ..targets import async_all_robots
+from .amounts import read_amounts
 from .grammar import Meaning, sentences_for
 from .handler import OrderHandler, reason
-from .manner import read_manner
 from .orders import STOP
 
 
 @callback
 def async_teach_assist(hass: HomeAssistant) -> None:
     """Keep Assist's sentences in step with the robots and their names."""
-    ear = Ear(hass)
-    async_dispatcher_connect(hass, SIGNAL_CONFIG_ENTRY_CHANGED, ear.async_follow_names)
-    hass.bus.async_listen(dr.EVENT_DEVICE_REGISTRY_UPDATED, ear.async_follow_names)
-    get_agent_manager(hass).subscribe_intents(ear.async_stay_last)
-    ear.async_follow_names()
+    trigger = SentenceTrigger(hass)
+    async_dispatcher_connect(
+        hass, SIGNAL_CONFIG_ENTRY_CHANGED, trigger.async_follow_names
+    )
+    hass.bus.async_listen(dr.EVENT_DEVICE_REGISTRY_UPDATED, trigger.async_follow_names)
+    get_agent_manager(hass).subscribe_intents(trigger.async_stay_last)
+    trigger.async_follow_names()
 
 
-class Ear:
+class SentenceTrigger:
     """The one sentence trigger for all robots."""
 
     def __init__(self, hass: HomeAssistant) -> None:
@@ -53,7 +55,7 @@ class Ear:
     @callback
     def async_follow_names(self, *_: object) -> None:
         """Write the sentences afresh if the robots' names have changed."""
-        names = {robot.robot_name for robot in async_all_robots(self._hass)}
+        names = {coordinator.robot_name for coordinator in async_all_robots(self._hass)}
         if names != self._names:
             self._names = names
             with optional(self._hass, "voice"):
@@ -112,10 +114,10 @@ class Ear:
         wildcards: dict[str, str],
     ) -> tuple[str, bool]:
         """Return what to say, and whether the sentence was meant for a robot."""
-        manner = " ".join(filter(None, map(wildcards.get, ("before", "after"))))
+        amounts = " ".join(filter(None, map(wildcards.get, ("before", "after"))))
         slots: dict[str, Any] = {**wildcards, **meaning.slots}
         try:
-            slots |= read_manner(manner, frozenset(meaning.order.slots))
+            slots |= read_amounts(amounts, frozenset(meaning.order.slots))
         except RobotError as error:
             return reason(translated(error)), False
         response = await OrderHandler(meaning.order).async_handle(

@@ -13,15 +13,14 @@ import voluptuous as vol
 from homeassistant.const import ATTR_DEVICE_ID
 from homeassistant.helpers.intent import Intent
 
-from .. import fields
-from ..actions import Absent, Action, Field
+from ..actions import Absent, Action, Field, fields
 from ..const import DOMAIN
 from ..coordinator import RobotCoordinator
+from ..lookup import async_all_robots, async_check_control
 from ..robotkit.capabilities import Capabilities
 from ..robotkit.errors import BadInputError, RobotError
 from ..robotkit.joints import Joint
-from ..targets import async_all_robots, async_check_control
-from .roster import async_robot_meant, async_robots_called
+from .targets import async_robot_meant, async_robots_called
 from .tricks import Kind, find_trick, tricks_of
 from .words import counted
 
@@ -59,12 +58,12 @@ class Order:
 
 
 async def _async_act(
-    request: Intent, robot: RobotCoordinator, action: str, **data: object
+    request: Intent, coordinator: RobotCoordinator, action: str, **data: object
 ) -> None:
     await request.hass.services.async_call(
         DOMAIN,
         action,
-        {ATTR_DEVICE_ID: robot.device_id, **data},
+        {ATTR_DEVICE_ID: coordinator.device_id, **data},
         blocking=True,
         context=request.context,
     )
@@ -75,10 +74,10 @@ def _has_wheels(can: Capabilities) -> bool:
 
 
 def _wheeled(request: Intent, name: str) -> RobotCoordinator:
-    robot = async_robot_meant(request, name)
-    if not _has_wheels(robot.robot.can):
-        raise BadInputError("cannot_drive", robot=robot.robot_name)
-    return robot
+    coordinator = async_robot_meant(request, name)
+    if not _has_wheels(coordinator.robot.can):
+        raise BadInputError("cannot_drive", robot=coordinator.robot_name)
+    return coordinator
 
 
 async def _async_drive(
@@ -90,7 +89,7 @@ async def _async_drive(
     distance: float | None = None,
     speed: float | None = None,
 ) -> str:
-    robot = _wheeled(request, name)
+    coordinator = _wheeled(request, name)
     data: dict[str, Any]
     if distance is None:
         duration = _USUAL_S if duration is None else duration
@@ -98,14 +97,14 @@ async def _async_drive(
         how = f"for {counted(duration, 'second')}"
     elif duration is not None:
         raise BadInputError("one_of_two", first="duration", second="distance")
-    elif "drive_distance" not in robot.robot.can.actions or direction in _SIDES:
-        raise BadInputError("cannot_measure", robot=robot.robot_name)
+    elif "drive_distance" not in coordinator.robot.can.actions or direction in _SIDES:
+        raise BadInputError("cannot_measure", robot=coordinator.robot_name)
     else:
         action = "drive_distance"
         data = {"distance": distance if direction == "forward" else -distance}
         how = counted(round(distance), "centimetre")
-    await _async_act(request, robot, action, **data, speed=speed, wait=False)
-    return f"Driving {robot.robot_name} {direction} {how}."
+    await _async_act(request, coordinator, action, **data, speed=speed, wait=False)
+    return f"Driving {coordinator.robot_name} {direction} {how}."
 
 
 async def _async_turn(
@@ -117,8 +116,8 @@ async def _async_turn(
     duration: float | None = None,
     speed: float | None = None,
 ) -> str:
-    robot = _wheeled(request, name)
-    measures = "turn" in robot.robot.can.actions
+    coordinator = _wheeled(request, name)
+    measures = "turn" in coordinator.robot.can.actions
     data: dict[str, Any]
     if angle is not None and duration is not None:
         raise BadInputError("one_of_two", first="duration", second="angle")
@@ -131,32 +130,34 @@ async def _async_turn(
         action, data = "drive", {"direction": f"spin_{direction}", "duration": duration}
         how = f"for {counted(duration, 'second')}"
     else:
-        raise BadInputError("cannot_measure", robot=robot.robot_name)
-    await _async_act(request, robot, action, **data, speed=speed, wait=False)
-    return f"Turning {robot.robot_name} {direction} {how}."
+        raise BadInputError("cannot_measure", robot=coordinator.robot_name)
+    await _async_act(request, coordinator, action, **data, speed=speed, wait=False)
+    return f"Turning {coordinator.robot_name} {direction} {how}."
 
 
 async def _async_stop(request: Intent, name: str | None = None) -> str:
     hass = request.hass
-    robots = None if name is None else async_robots_called(hass, name)
+    coordinators = None if name is None else async_robots_called(hass, name)
     await hass.services.async_call(
         DOMAIN,
         "stop",
-        {ATTR_DEVICE_ID: [robot.device_id for robot in robots]} if robots else {},
+        {ATTR_DEVICE_ID: [coordinator.device_id for coordinator in coordinators]}
+        if coordinators
+        else {},
         blocking=True,
         context=request.context,
     )
-    if robots:
-        return f"Stopped {robots[0].robot_name}."
-    reached = [robot.available for robot in async_all_robots(hass)]
+    if coordinators:
+        return f"Stopped {coordinators[0].robot_name}."
+    reached = [coordinator.available for coordinator in async_all_robots(hass)]
     if not any(reached):
         return "No robot is connected."
     return "Stopped all robots." if all(reached) else "Stopped all connected robots."
 
 
 async def _async_perform(request: Intent, name: str, trick: str) -> str:
-    robot = async_robot_meant(request, name)
-    can, name = robot.robot.can, robot.robot_name
+    coordinator = async_robot_meant(request, name)
+    can, name = coordinator.robot.can, coordinator.robot_name
     if (found := find_trick(can, trick)) is None:
         known = dict.fromkeys(each.label for each in tricks_of(can))
         if not known:
@@ -165,13 +166,13 @@ async def _async_perform(request: Intent, name: str, trick: str) -> str:
         raise BadInputError("unknown_trick", robot=name, value=trick, allowed=some)
     if found.kind is Kind.POSE:
         # Pressing the button of a robot that is off would be skipped without a word.
-        await async_check_control(request.hass, request.context, [robot])
-        await robot.async_do(can.buttons[found.value])
+        await async_check_control(request.hass, request.context, [coordinator])
+        await coordinator.async_do(can.buttons[found.value])
         return f"{name} will {found.name.removesuffix(' pose')}."
     data: dict[str, object] = {found.kind.value: found.value}
     if found.kind is not Kind.SOUND:
         data["wait"] = False
-    await _async_act(request, robot, f"play_{found.kind}", **data)
+    await _async_act(request, coordinator, f"play_{found.kind}", **data)
     return f"{name} plays {found.label}."
 
 
@@ -181,15 +182,15 @@ def _gripper(can: Capabilities) -> tuple[Joint, tuple[int, int]] | None:
 
 
 async def _async_grip(request: Intent, name: str, position: str) -> str:
-    robot = async_robot_meant(request, name)
-    if (gripper := _gripper(robot.robot.can)) is None:
-        raise BadInputError("no_gripper", robot=robot.robot_name)
+    coordinator = async_robot_meant(request, name)
+    if (gripper := _gripper(coordinator.robot.can)) is None:
+        raise BadInputError("no_gripper", robot=coordinator.robot_name)
     joint, (opened, closed) = gripper
     verb, end = ("Opening", opened) if position == "open" else ("Closing", closed)
     await _async_act(
-        request, robot, "move_servo", servo=joint.id, position=end, wait=False
+        request, coordinator, "move_servo", servo=joint.id, position=end, wait=False
     )
-    return f"{verb} the gripper of {robot.robot_name}."
+    return f"{verb} the gripper of {coordinator.robot_name}."
 
 
 def _has_battery(can: Capabilities) -> bool:
@@ -197,13 +198,13 @@ def _has_battery(can: Capabilities) -> bool:
 
 
 async def _async_tell_battery(request: Intent, name: str) -> str:
-    robot = async_robot_meant(request, name)
-    state, name = robot.robot.state, robot.robot_name
-    if not _has_battery(robot.robot.can):
+    coordinator = async_robot_meant(request, name)
+    state, name = coordinator.robot.state, coordinator.robot_name
+    if not _has_battery(coordinator.robot.can):
         raise BadInputError("no_battery", robot=name)
-    if robot.released:
+    if coordinator.released:
         raise RobotError("released", robot=name)
-    if not robot.available:
+    if not coordinator.available:
         raise RobotError("switched_off", robot=name)
     if state["battery"] is not None:
         level = f"{round(state['battery'])} percent"

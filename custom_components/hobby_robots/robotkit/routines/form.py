@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from ..capabilities import Response
+from ..controls import Response
 from ..errors import BadInputError
 from ..joints import Joints
 from ..names import plain

@@ -2,17 +2,14 @@
 
 import asyncio
 from functools import partial
-from typing import TYPE_CHECKING
 
 from ..animations import repeats
 from ..clock import now, sleep_until
 from ..joints import Joints
-from ..motion import Movement, Run, Stride
+from ..motion import JointMove, Movement, Run
 from .fitting import check_fit
+from .host import RoutineHost
 from .routine import Routine
-
-if TYPE_CHECKING:
-    from ..robot import Robot
 
 SHORTEST_FRAME_S = 0.02
 # Catching up on more than this would rush through poses that keep an arm clear of
@@ -21,7 +18,7 @@ _MOST_CATCH_UP_S = 0.5
 
 
 def play(
-    robot: Robot, joints: Joints, routine: Routine, repeat: int, speed: float
+    host: RoutineHost, joints: Joints, routine: Routine, repeat: int, speed: float
 ) -> Movement:
     """Check a routine against the robot as it is now, and return its movement."""
     check_fit(routine, joints)
@@ -31,8 +28,8 @@ def play(
             sent |= frame.positions
             joints.check(sent)
     return Movement(
-        perform=partial(_perform, robot, joints, routine, repeat, speed),
-        limit_s=None if repeat else robot.settings.motion_limit_s,
+        perform=partial(_perform, host, joints, routine, repeat, speed),
+        limit_s=None if repeat else host.limit_s,
         lane=joints.lane,
         brakes=False,
         label=routine.name,
@@ -40,7 +37,12 @@ def play(
 
 
 async def _perform(
-    robot: Robot, joints: Joints, routine: Routine, repeat: int, speed: float, run: Run
+    host: RoutineHost,
+    joints: Joints,
+    routine: Routine,
+    repeat: int,
+    speed: float,
+    run: Run,
 ) -> None:
     longest_s = joints.travel_s[1]
     last = repeat - 1, len(routine.frames) - 1
@@ -51,10 +53,12 @@ async def _perform(
             if frame.positions:
                 followed = duration_s <= longest_s and (turn, index) != last
                 await joints.send(
-                    Stride(dict(frame.positions), min(duration_s, longest_s), followed)
+                    JointMove(
+                        dict(frame.positions), min(duration_s, longest_s), followed
+                    )
                 )
                 # The clock starts as the first frame leaves, however long it waited.
-                if (left_at := robot.outbox.written_at) - due > slack_s:
+                if (left_at := host.channel.outbox.written_at) - due > slack_s:
                     due = left_at
                 slack_s = _MOST_CATCH_UP_S
             run.under_way()
@@ -66,5 +70,5 @@ async def _perform(
         await joints.follow(joints.by_id.keys(), followed=False)
     # Told once the run is over, so that what it sets off does not interrupt it.
     asyncio.get_running_loop().call_soon(
-        robot.events.tell, "routine", "finished", {"routine": routine.name}
+        host.events.tell, "routine", "finished", {"routine": routine.name}
     )

@@ -3,13 +3,10 @@
 import asyncio
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
+from ..channel import Channel
 from ..clock import happens, sleep_until
 from ..motion import Movement, Run
-
-if TYPE_CHECKING:
-    from ..robot import Robot
 
 # Time enough to connect on demand. A robot that takes longer starts when it can.
 _LONGEST_WAIT_S = 5.0
@@ -18,12 +15,12 @@ _LONGEST_WAIT_S = 5.0
 class StartingLine:
     """Holds each robot, connected and stopped, until the others are too."""
 
-    def __init__(self, starters: Iterable[Robot]) -> None:
-        """Take the robots."""
+    def __init__(self, starters: Iterable[Channel]) -> None:
+        """Take the robots' channels."""
         self._awaited = set(starters)
         self._go = asyncio.Event()
 
-    def hold(self, starter: Robot, movement: Movement) -> Movement:
+    def hold(self, starter: Channel, movement: Movement) -> Movement:
         """Return a movement that waits at the line first."""
 
         async def perform(run: Run) -> None:
@@ -37,7 +34,7 @@ class StartingLine:
 
         return replace(movement, perform=perform)
 
-    def excuse(self, starter: Robot) -> None:
+    def excuse(self, starter: Channel) -> None:
         """Wait no longer for a robot."""
         self._awaited.discard(starter)
         if not self._awaited:

@@ -2,17 +2,18 @@
 
 from collections import Counter
 from collections.abc import Collection
-from functools import partial
 import math
 import re
 
-from ...animations import Animation, Animations
+from ...animations import Animation
+from ...channel import Channel
 from ...clock import now
 from ...errors import BadInputError
+from ...memory import Memory
 from ...names import plain
-from ...robot import Robot
+from ...state import Signals, State
 from . import protocol
-from .listing import ONE_TRY, THREE_TRIES, Listing
+from .listing import Listing
 
 _MOST_ACTIONS = 500
 _FIRST_RETRY_S = 3.0
@@ -48,22 +49,22 @@ def unlisted(name: str) -> Animation:
 class Card:
     """Keeps the list of actions, and remembers it while the robot is off."""
 
-    def __init__(self, robot: Robot, animations: Animations) -> None:
-        """Offer the actions that were last listed."""
-        self.animations = animations
-        self.listing = Listing(robot, self._keep)
-        self._robot = robot
-        self._was_listed = False
-        self._retry_at, self._retry_s = -math.inf, 0.0
-        remembered = robot.memory.get("actions", ())
-        animations.named = _actions([bytes.fromhex(raw) for raw in remembered])
-        animations.find_other = self._find_other
-        animations.list_again = partial(self.listing.read, THREE_TRIES)
+    def __init__(
+        self, channel: Channel, state: State, memory: Memory, changes: Signals
+    ) -> None:
+        """Start with the actions that were last listed."""
+        # Changed in place, since `Animations` holds it too.
+        self.actions = _actions([bytes.fromhex(h) for h in memory.get("actions", ())])
+        self.listing = Listing(channel, self._keep)
+        self._state = state
+        self._memory = memory
+        self._changes = changes
+        self.reset()
 
     @property
     def is_unread(self) -> bool:
         """Whether it has yet to be learnt what is on the card."""
-        return not (self._was_listed or self.animations.named)
+        return not (self._was_listed or self.actions)
 
     def reset(self) -> None:
         """Begin a new link."""
@@ -73,15 +74,11 @@ class Card:
 
     async def poll(self) -> None:
         """Ask for a list that is still lacking, ever less often."""
-        hopeless = self._retry_s and self._robot.state["card"] is False
+        hopeless = self._retry_s and self._state["card"] is False
         if self.is_unread and now() >= self._retry_at and not hopeless:
             self._retry_s = min(2 * self._retry_s or _FIRST_RETRY_S, _LONGEST_RETRY_S)
             self._retry_at = now() + self._retry_s
             await self.listing.ask()
-
-    async def refresh(self) -> None:
-        """Read the list of actions again; a failed reading keeps the old list."""
-        await self.listing.read(ONE_TRY)
 
     def _keep(self, names: list[bytes]) -> None:
         files = [
@@ -90,28 +87,24 @@ class Card:
             if len(raw) <= protocol.MOST_NAME_BYTES and protocol.as_text(raw)
         ][:_MOST_ACTIONS]
         self._was_listed = True
-        self.animations.named = _actions(files)
-        self._robot.remember("actions", [raw.hex() for raw in files])
-        self._robot.changes.tell("capabilities")
-
-    def name_of(self, raw: bytes) -> str:
-        """Return what the owner knows a name or a path as."""
-        names = (each.name for each in self.animations.named if each.code == raw)
-        return next(names, protocol.as_text(raw))
+        self.actions[:] = _actions(files)
+        self._memory.remember("actions", [raw.hex() for raw in files])
+        self._changes.tell("capabilities")
 
     def name_of_ended(self, raw: bytes) -> str:
         """Return what the owner knows a file as, whichever way the robot spells it."""
         file = protocol.file_name(raw)
-        for action in self.animations.named:
+        for action in self.actions:
             if protocol.file_name(action.code).casefold() == file.casefold():
                 return action.name
         return file
 
-    def _find_other(self, name: str) -> Animation | None:
+    def find_other(self, name: str) -> Animation | None:
+        """Return the action that a path, or a garbled name, stands for."""
         if _PATH.fullmatch(name):
             return unlisted(name)
         # A stored option or a script may spell a GBK name as if it were UTF-8.
-        for action in self.animations.named:
+        for action in self.actions:
             text = protocol.printable(action.code.decode(errors="replace"))
             if plain(name) in (plain(text), plain(text.lstrip(protocol.MARKS))):
                 return action

@@ -3,14 +3,14 @@
 import asyncio
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 import math
 
+from ...channel import Channel
 from ...clock import happens, now
 from ...errors import LinkError, NoAnswerError, RobotError
-from ...robot import Robot
-from . import requests
 from .protocol import Cmd, Report
+from .requests import GAP_S, REPLY_S, awaiting, request
 
 # For each try, the silence after which it has failed.
 ONE_TRY = (3.0,)
@@ -22,22 +22,22 @@ _LOOK_EVERY_S = 0.25
 _PARTS = (Cmd.LIST, Cmd.NAME, Cmd.LIST_END)
 
 
+@dataclass
 class Listing:
     """Asks for the list, and takes in one that comes, even if nobody waits any more."""
 
-    def __init__(self, robot: Robot, listed: Callable[[list[bytes]], None]) -> None:
-        """Take what to do with each whole list."""
-        self._robot = robot
-        self._listed = listed
-        self._names: list[bytes] | None = None
-        self._asked_at = self._active_at = -math.inf
-        self._ended = asyncio.Event()
-        self._failed = False
+    _channel: Channel
+    _on_list: Callable[[list[bytes]], None]
+    _names: list[bytes] | None = None
+    _asked_at: float = -math.inf
+    _active_at: float = -math.inf
+    _ended: asyncio.Event = field(default_factory=asyncio.Event)
+    _failed: bool = False
 
     @property
     def under_way(self) -> bool:
         """Whether more names are due at any moment."""
-        return self._names is not None and now() < self._active_at + requests.REPLY_S
+        return self._names is not None and now() < self._active_at + REPLY_S
 
     def lets_pass(self) -> bool:
         """Tell whether another request may go, as it takes one at a time."""
@@ -58,20 +58,20 @@ class Listing:
             self._asked_at = now()
             self._note_activity()
 
-        reply = requests.awaiting(lambda report: report.cmd in _PARTS)
-        ask = replace(requests.request(Cmd.LIST), reply=reply, key="list")
+        reply = awaiting(lambda report: report.cmd in _PARTS)
+        ask = replace(request(Cmd.LIST), reply=reply, key="list")
         with suppress(NoAnswerError):
-            await self._robot.send(replace(ask, on_write=written))
+            await self._channel.send(replace(ask, on_write=written))
 
     async def read(self, silences_s: Sequence[float]) -> None:
         """Wait for a whole list, for as long as names keep coming."""
-        outbox = self._robot.outbox
+        outbox = self._channel.outbox
         for silence_s in silences_s:
             ended = self._ended
             await self.ask()
             while not ended.is_set() and now() < self._active_at + silence_s:
                 await happens(ended, _LOOK_EVERY_S)
-                if self._robot.outbox is not outbox:
+                if self._channel.outbox is not outbox:
                     raise LinkError("link_lost")
             if ended.is_set() and not self._failed:
                 return
@@ -93,14 +93,13 @@ class Listing:
 
     def _note_activity(self) -> None:
         self._active_at = now()
-        pump = self._robot.outbox.pump
-        self._robot.later("listing", requests.REPLY_S + requests.GAP_S, pump)
-        pump()
+        self._channel.set_timer("listing", REPLY_S + GAP_S, self._channel.outbox.pump)
+        self._channel.outbox.pump()
 
     def _end(self, names: list[bytes], *, failed: bool) -> None:
         self._names, self._failed = None, failed
         if not failed:
-            self._listed(names)
+            self._on_list(names)
         self._ended.set()
         self._ended = asyncio.Event()
-        self._robot.outbox.pump()
+        self._channel.outbox.pump()

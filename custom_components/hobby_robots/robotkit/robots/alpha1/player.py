@@ -1,19 +1,21 @@
 """Playing an Alpha 1's actions, and hearing of their ends."""
 
 import asyncio
+from collections.abc import Callable
+from dataclasses import dataclass, field
 import math
-from typing import TYPE_CHECKING
 
-from ...animations import Animation, Animations, repeats
+from ...animations import Animation, repeats
 from ...clock import happens, now
 from ...driving import Direction
 from ...errors import NoAnswerError, RobotError
-from ...motion import Run
+from ...motion import Motion, Run
+from ...state import Signals
 from . import protocol, requests
+from .bus import Bus
+from .card import Card
 from .protocol import Cmd, Report, frame
-
-if TYPE_CHECKING:
-    from .robot import Alpha1
+from .servos import Servos
 
 _RESET_POSES = ("default", "初始化")
 _RESET_POSE_S = 1.1
@@ -35,31 +37,31 @@ def _refusal(reply: Report, action: Animation) -> RobotError | None:
     return RobotError("battery_too_low" if low else "action_missing", value=action.name)
 
 
+@dataclass
 class Player:
     """Follows the action in hand, which may outlast the movement that started it."""
 
-    def __init__(self, robot: Alpha1) -> None:
-        """Offer animations."""
-        self.animations = Animations(robot, self._play)
-        # The files that the robot has denied having, since it last stood still.
-        self.missing: set[bytes] = set()
-        self._robot = robot
-        self._action: Animation | None = None
-        self._direction: Direction | None = None
-        self._run: Run | None = None
-        self._refused: RobotError | None = None
-        self._pose_before: dict[int, int] = {}
-        self._answered = asyncio.Event()
-        self._over = asyncio.Event()
-        self._stopped_at = -math.inf
-
-    def is_walking(self, direction: Direction) -> bool:
-        """Tell whether a pass in this direction is in hand."""
-        return self._direction is direction
+    _bus: Bus
+    _servos: Servos
+    _card: Card
+    _body: Motion
+    _events: Signals
+    _recheck_pause: Callable[[], None]
+    # The files that the robot has denied having, since it last stood still.
+    missing: set[bytes] = field(default_factory=set)
+    # The way that the action in hand walks, if it is a pass of a walk.
+    direction: Direction | None = None
+    _action: Animation | None = None
+    _run: Run | None = None
+    _refused: RobotError | None = None
+    _pose_before: dict[int, int] = field(default_factory=dict)
+    _answered: asyncio.Event = field(default_factory=asyncio.Event)
+    _over: asyncio.Event = field(default_factory=asyncio.Event)
+    _stopped_at: float = -math.inf
 
     def reset(self) -> None:
         """Note that nothing of ours is playing, or has an end still to announce."""
-        self._action = self._direction = None
+        self._action = self.direction = None
         self._stopped_at = -math.inf
         self.missing.clear()
 
@@ -86,7 +88,7 @@ class Player:
             return
         elif report.cmd is Cmd.ENDED and self._is_named(action, _stem(report.params)):
             self._over.set()
-        elif report.cmd is Cmd.STOP and (run := self._robot.body.run) is not None:
+        elif report.cmd is Cmd.STOP and (run := self._body.run) is not None:
             # It was stopped at the robot, and must not be started again.
             run.expire()
 
@@ -95,10 +97,10 @@ class Player:
         self._refused = _refusal(reply, action)
         pose, self._pose_before = self._pose_before, {}
         if self._refused is None:
-            self._robot.servos.forget()
+            self._servos.forget()
         else:
             # An action that is refused has moved nothing.
-            self._robot.servos.joints.note(pose)
+            self._servos.joints.note(pose)
             self._over.set()
             if self._refused.key == "action_missing":
                 self.missing.add(action.code)
@@ -107,45 +109,44 @@ class Player:
         """Tell of an action that the robot began by itself, as at its alarm."""
         cut_short = now() < self._stopped_at + _CUT_SHORT_S
         if not cut_short and _stem(file) not in ("", *_RESET_POSES):
-            self._tell_finished(self._robot.card.name_of_ended(file))
+            self._tell_finished(self._card.name_of_ended(file))
 
     def _tell_finished(self, name: str) -> None:
-        self._robot.events.tell("animation", "finished", {"animation": name})
+        self._events.tell("animation", "finished", {"animation": name})
 
     def _is_named(self, action: Animation, ended: str) -> bool:
         # The exact text is unconfirmed, so any that holds the name will do, unless it
         # is another action's. The reset pose is played before each one.
         if (wanted := _stem(action.code)) not in ended:
             return False
-        others = (*_RESET_POSES, *(_stem(each.code) for each in self.animations.named))
+        others = (*_RESET_POSES, *(_stem(each.code) for each in self._card.actions))
         return ended == wanted or ended not in others
 
     async def start(
         self, action: Animation, run: Run, direction: Direction | None = None
     ) -> None:
         """Set an action going, in place of any other."""
-        robot = self._robot
 
         def encode() -> bytes:
-            self._action, self._direction = action, direction
+            self._action, self.direction = action, direction
             self._refused = None
             self._answered.clear()
             self._over.clear()
             run.start_clock()
             run.unanswered, self._run = True, run
-            robot.servos.halt()
-            self._pose_before = robot.servos.joints.pose
-            robot.servos.forget()
+            self._servos.halt()
+            self._pose_before = self._servos.joints.pose
+            self._servos.forget()
             if _stem(action.code) in _RESET_POSES:
                 # Its end cannot be told from that of the pose before an earlier action.
-                robot.expect_rest(now() + _RESET_POSE_S)
+                self._bus.expect_rest(now() + _RESET_POSE_S)
             return frame(Cmd.PLAY, action.code)
 
-        await robot.bus.send(requests.motion(encode, Cmd.PLAY))
+        await self._bus.send(requests.motion(encode, Cmd.PLAY))
         if self._refused is None:
-            robot.recheck_pause()
+            self._recheck_pause()
 
-    async def see_through(self, run: Run) -> None:
+    async def wait_for_end(self, run: Run) -> None:
         """Wait for the end of the action in hand, even if an earlier run sent it."""
         if run.movement.leased and not self._answered.is_set():
             # A joystick renews its lease faster than a slow link answers.
@@ -155,13 +156,14 @@ class Player:
         if self._refused is None:
             run.under_way()
             await self._over.wait()
-        self._direction = None
+        self.direction = None
         if self._refused is not None:
             raise self._refused
 
-    async def _play(self, action: Animation, repeat: int, run: Run) -> None:
+    async def play(self, action: Animation, repeat: int, run: Run) -> None:
+        """Play an action a number of times, and tell when it has finished."""
         for _ in repeats(repeat):
             await self.start(action, run)
-            await self.see_through(run)
+            await self.wait_for_end(run)
         self.reset()
         self._tell_finished(action.name)

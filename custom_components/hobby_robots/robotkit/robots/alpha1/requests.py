@@ -11,11 +11,11 @@ REPLY_S = 1.5
 CHARGER_REFUSAL = Report(Cmd.WHILE_CHARGING, b"\0")
 
 
-def awaiting(answers: Callable[[Report], bool], timeout_s: float = REPLY_S) -> Reply:
+def awaiting(answers: Callable[[Report], bool]) -> Reply:
     """Return a reply that only a stop does not wait for."""
     return Reply(
         matches=lambda report: isinstance(report, Report) and answers(report),
-        timeout_s=timeout_s,
+        timeout_s=REPLY_S,
         hold=Hold.ALL_BUT_STOP,
     )
 

@@ -2,20 +2,16 @@
 
 from collections.abc import Callable, Mapping, Set as AbstractSet
 from dataclasses import dataclass
-from functools import partial
 import math
-from typing import TYPE_CHECKING
 
 from ...clock import now, sleep_until
 from ...errors import RobotError
 from ...joints import Joint, Joints
-from ...motion import Stride
+from ...motion import JointMove, Movement
+from ...state import State
 from . import protocol, requests
-from .bus import BETWEEN_S
+from .bus import BETWEEN_S, Bus
 from .protocol import SERVOS, Cmd, Report
-
-if TYPE_CHECKING:
-    from .robot import Alpha1
 
 _ARM = ("shoulder_pitch", "shoulder_roll", "elbow")
 _LEG = ("hip_roll", "hip_pitch", "knee", "ankle_pitch", "ankle_roll")
@@ -52,12 +48,12 @@ class _Way:
 class Servos:
     """No command ends a move, so a long one goes in pieces where its start is known."""
 
-    def __init__(self, robot: Alpha1) -> None:
-        """Declare the joints and the standing pose."""
+    def __init__(self, state: State, bus: Bus, late_move_s: float) -> None:
+        """Start with no pose known."""
         self.joints = Joints(
-            robot,
+            state,
             (Joint(id=n, low=0, high=180, part=p) for n, p in enumerate(_PARTS, 1)),
-            self._send_stride,
+            self._send_move,
             travel_s=(protocol.UNIT_MS / 1000, protocol.MOST_RUN_MS / 1000),
             follow=self._follow,
         )
@@ -65,16 +61,16 @@ class Servos:
         self._ways: dict[int, _Way] = {}
         # The joints whose last move went whole, as its start was unknown.
         self._went_blind: set[int] = set()
-        self._bus = robot.bus
-        self._expect_rest = robot.expect_rest
+        self._bus = bus
         self._unanswered: list[int] = []
         self._run_s = self._hold_after_reply_s = 0.0
         # The longest of the unanswered moves, which a stalled path may yet deliver.
-        self.late_move_s: float = robot.memory.get("late_move_s") or 0.0
+        self.late_move_s = late_move_s
         self._replies_owed = 0
-        robot.can.buttons["stand"] = lambda: self.joints.move(
-            dict(enumerate(_STANDING, 1)), _STAND_S
-        )
+
+    def stand(self) -> Movement:
+        """Move to the standing pose."""
+        return self.joints.move(dict(enumerate(_STANDING, 1)), _STAND_S)
 
     def halt(self) -> None:
         """Send no further piece, and show where the last ones end."""
@@ -109,12 +105,12 @@ class Servos:
     def _time_late_moves(self, report: Report) -> None:
         """Count travel from the first sign that a move has arrived, if it ever did."""
         if report.cmd in _MOVES:
-            self._expect_rest(now() + max(self.late_move_s, self._run_s))
+            self._bus.expect_rest(now() + max(self.late_move_s, self._run_s))
             self._replies_owed -= 1
         elif report == requests.CHARGER_REFUSAL:
             self._replies_owed -= 1
         elif report.cmd in _SIGNS_OF_LIFE and self.late_move_s:
-            self._expect_rest(now() + self.late_move_s, sure=False)
+            self._bus.expect_rest(now() + self.late_move_s, sure=False)
             self._replies_owed = 0
         else:
             return
@@ -158,28 +154,25 @@ class Servos:
         self._replies_owed += 1
         self.late_move_s = max(self.late_move_s, run_s)
         self._arrivals |= dict.fromkeys(targets, now() + run_s)
-        self._expect_rest(now() + run_s)
+        self._bus.expect_rest(now() + run_s)
         self._bus.keep_clear(hold_ms / 1000)
         # The hold counts from the frame's arrival, which only the reply vouches for.
         self._hold_after_reply_s = 0 if followed else hold_ms / 1000
         return data
 
-    def _encode_whole(self, stride: Stride) -> bytes:
+    def _encode_whole(self, move: JointMove) -> bytes:
         # One frame moves all sixteen, so it needs to know where the others are.
-        ids = list(stride.positions)
+        ids = list(move.positions)
         if len(self._pose.keys() | ids) < len(SERVOS):
             ids = [min(ids)]
         for servo in ids:
             self._ways.pop(servo, None)
         self._went_blind -= set(ids)
-        if stride.duration_s > _WHOLE_S:
+        if move.duration_s > _WHOLE_S:
             self._went_blind |= set(ids)
-        taken = self.joints.take(stride, ids)
+        taken = self.joints.take(move, ids)
         return self._frame(
-            taken,
-            stride.duration_s,
-            followed=stride.followed,
-            hold=not stride.positions,
+            taken, move.duration_s, followed=move.followed, hold=not move.positions
         )
 
     def _encode_piece(self) -> bytes:
@@ -207,26 +200,23 @@ class Servos:
             targets, run_s, followed=followed or bool(ways), hold=together or not ways
         )
 
-    async def _send_stride(self, stride: Stride) -> None:
-        pose, ids = self._pose, set(stride.positions)
-        if ids - pose.keys() or (stride.duration_s <= _WHOLE_S and not self._ways):
-            while stride.positions:
-                await self._send(partial(self._encode_whole, stride))
-            return
+    async def _send_move(self, move: JointMove) -> None:
+        pose, ids = self._pose, set(move.positions)
+        whole = ids - pose.keys() or (move.duration_s <= _WHOLE_S and not self._ways)
 
         def encode_first() -> bytes:
             # Until now a newer value could take this one's place.
-            if not ids <= (starts := self._pose).keys():
-                return self._encode_whole(stride)
-            for servo, goal in self.joints.take(stride, stride.positions).items():
+            if whole or not ids <= (starts := self._pose).keys():
+                return self._encode_whole(move)
+            for servo, goal in self.joints.take(move, move.positions).items():
                 self._arrivals[servo] = -math.inf
                 self._went_blind.discard(servo)
                 self._ways[servo] = _Way(
-                    starts[servo], goal, stride.duration_s, stride.followed
+                    starts[servo], goal, move.duration_s, move.followed
                 )
             return self._encode_piece()
 
-        while stride.positions:
+        while move.positions:
             await self._send(encode_first)
 
     async def _follow(self, ids: AbstractSet[int], *, followed: bool) -> None:

@@ -2,19 +2,18 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from typing import TYPE_CHECKING, override
+from typing import override
 
-from ...animations import Animation
+from ...animations import Animation, Animations
 from ...clock import now
 from ...driving import Course, Direction, Wheels, nearest_step
 from ...errors import LinkError, RobotError
 from ...motion import Movement, Run
 from ...names import plain
+from ...settings import Settings
 from .card import Card, unlisted
+from .listing import ONE_TRY
 from .player import Player
-
-if TYPE_CHECKING:
-    from .robot import Alpha1
 
 # The longest stock pass takes 4.32 s, after a reset pose of 1 s.
 _LAST_PASS_S = 6.0
@@ -39,13 +38,16 @@ _FILES = {
 _PACES = ("slow", "mid", "fast")
 
 
-class Legs(Wheels):
+class Walker(Wheels):
     """Walks in whole passes, since one that is cut short can leave it on one foot."""
 
-    def __init__(self, robot: Alpha1, player: Player, card: Card) -> None:
-        """Offer driving."""
-        super().__init__(robot, self._walk)
-        self._own_actions = robot.settings.walk_actions
+    def __init__(
+        self, settings: Settings, animations: Animations, player: Player, card: Card
+    ) -> None:
+        """Take the owner's choice of walking actions from the settings."""
+        super().__init__(self._walk)
+        self._own_actions = settings.walk_actions
+        self._animations = animations
         self._player = player
         self._card = card
 
@@ -71,7 +73,7 @@ class Legs(Wheels):
 
     async def _list_again(self, run: Run) -> None:
         try:
-            await self._card.refresh()
+            await self._card.listing.read(ONE_TRY)
         except LinkError:
             raise
         except RobotError:
@@ -81,13 +83,12 @@ class Legs(Wheels):
             run.arm()
 
     async def _repeat(self, course: Course, run: Run) -> None:
-        player = self._player
         while True:
             # A course that is renewed, or only changes pace, lets the pass go on.
-            if not player.is_walking(course.direction):
+            if self._player.direction is not course.direction:
                 actions = self._untried(course) or self._actions(course)
-                await player.start(actions[0], run, course.direction)
-            await player.see_through(run)
+                await self._player.start(actions[0], run, course.direction)
+            await self._player.wait_for_end(run)
             if not run.movement.leased and run.deadline - now() <= _LAST_PASS_S:
                 return
 
@@ -97,17 +98,17 @@ class Legs(Wheels):
 
     def _actions(self, course: Course) -> list[Animation]:
         """Return the actions that may walk a course, the best first."""
-        animations, direction = self._card.animations, course.direction
+        direction = course.direction
         if name := self._own_actions.get(direction):
             with suppress(RobotError):
-                return [animations.find(name)]
+                return [self._animations.find(name)]
             return [unlisted(name)]
         pace = _PACES[nearest_step(course.effort, len(_PACES)) - 1]
         return [
             *(
                 action
                 for stock in _NAMES[direction]
-                for action in animations.named
+                for action in self._card.actions
                 if plain(action.name) == stock
             ),
             *(unlisted(f"action/{f.format(pace)}.hts") for f in _FILES[direction]),

@@ -3,21 +3,21 @@
 import asyncio
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
 from typing import Any, override
 
-from ...capabilities import Job, Response
+from ...controls import Job, Response
 from ...errors import BadInputError, NoAnswerError, RobotError
 from ...model import Model
-from ...motion import Movement, Run, Stride
-from ...outbox import Command, Priority, Reply
+from ...motion import JointMove, Movement, Run
+from ...outbox import Command, Priority
 from ...settings import Settings
 from . import protocol, servos
+from .chunks import ChunkedBoard
 from .errors import IgnoredError
-from .pacing import REPLY_S
+from .pacing import paced
 from .pauses import with_pauses_kept
 from .protocol import Cmd, frame
-from .published import PublishedFirmware
+from .storage import MOST_FRAMES
 
 # Opening its USB port may reset it, and it is then deaf for over two seconds.
 _BOOT_TRIES = 4
@@ -36,11 +36,12 @@ _RERUN_S = {
 }
 
 
-class LearmAi(PublishedFirmware):
+class LearmAi(ChunkedBoard):
     """An arm that is never polled: any frame, even a question, ends its group."""
 
     groups = range(255)
-    servos_a_stored_frame = 6
+    servos_per_stored_frame = 6
+    open_source = True
     # It plays once for 0, and reads only the count's low byte.
     endless = 255
     needs_whole_writes = True
@@ -56,10 +57,11 @@ class LearmAi(PublishedFirmware):
         # A bus servo that is unplugged can leave it deaf for 50 s at each reading.
         self._reading_unanswered = self._reads_slowly = False
         if "servo_type" in memory:
-            self._fit_servos()
+            self._add_known_servos()
 
-    def _fit_servos(self) -> None:
-        self.fit(servos.LEARM_AI[self.memory["servo_type"]], read=self._read_positions)
+    def _add_known_servos(self) -> None:
+        board = servos.LEARM_AI[self.memory.facts["servo_type"]]
+        self.add_servos(board, self._read_positions)
         self.can.actions["read_offsets"] = self._read_offsets
         self.can.buttons["rest_pose"] = lambda: Movement(
             perform=self._go_home, limit_s=None, brakes=False
@@ -82,16 +84,10 @@ class LearmAi(PublishedFirmware):
         def written() -> None:
             self._identities_due += 1
 
-        reply = Reply(
-            matches=lambda report: isinstance(report, protocol.Identity),
-            timeout_s=REPLY_S,
+        data = frame(Cmd.AI_IDENTIFY)
+        return await self.ask(
+            data, protocol.Identity, tries=tries, priority=priority, on_write=written
         )
-        command = self.command(frame(Cmd.AI_IDENTIFY), priority)
-        identity: protocol.Identity = await self.send(
-            replace(command, reply=reply, key=Cmd.AI_IDENTIFY, on_write=written),
-            tries=tries,
-        )
-        return identity
 
     @override
     async def probe(self) -> bool:
@@ -106,9 +102,10 @@ class LearmAi(PublishedFirmware):
         self.state.update(firmware=str(identity.version))
         if identity.servo_type != self.memory.get("servo_type"):
             # A waiting move was checked against the other kind's limits.
-            self.body.abandon(RobotError("wrong_model", found=identity.servo_type))
-            self.remember("servo_type", identity.servo_type)
-            self._fit_servos()
+            error = RobotError("wrong_model", found=identity.servo_type)
+            self.lanes.body.abandon(error)
+            self.memory.remember("servo_type", identity.servo_type)
+            self._add_known_servos()
             self.joints.forget()
             self.changes.tell("capabilities")
         if not (self.joints.pose or self._reads_slowly):
@@ -117,25 +114,22 @@ class LearmAi(PublishedFirmware):
                 if not (self._has_bus and await self._is_stm32()):
                     await self._read_positions()
 
-    @property
     @override
     def stop_gap_s(self) -> float:
-        playing = self.group_may_play or self._stopping_group or self.in_doubt
-        return _PLAYING_GAP_S if playing else super().stop_gap_s
+        playing = self.group_may_play or self._stopping_group or self.lanes.in_doubt
+        return _PLAYING_GAP_S if playing else super().stop_gap_s()
 
-    @property
     @override
     def lag_s(self) -> float:
-        return super().lag_s + _RERUN_S.get(self.outbox.last_frame, 0)
+        return super().lag_s() + _RERUN_S.get(self.channel.outbox.last_frame, 0)
 
-    @property
     @override
     def can_read(self) -> bool:
         return not self._reads_slowly
 
     @override
     async def read_for_stop(self) -> dict[int, int] | None:
-        return await self._ask_positions(Priority.STOP) if self.can_read else None
+        return await self._ask_positions(Priority.STOP) if self.can_read() else None
 
     @override
     async def ask_for_receipt(self) -> None:
@@ -143,8 +137,8 @@ class LearmAi(PublishedFirmware):
             await self._identify(tries=2)
 
     @override
-    async def make_way_for_group(self) -> None:
-        await super().make_way_for_group()
+    async def prepare_for_group(self) -> None:
+        await super().prepare_for_group()
         # Once the group plays, no question can show that the arm listens.
         await self.confirm_delivery()
         await self.receipts.finish()
@@ -163,34 +157,33 @@ class LearmAi(PublishedFirmware):
         return False
 
     @override
-    async def fit_to_flash(self, strides: list[Stride]) -> list[Stride]:
-        kept = strides if self._has_bus else with_pauses_kept(strides)
-        longest = max(len(protocol.download(0, 0, 0, s.positions, 0)) for s in strides)
-        cut = longest > self.link.longest_write
-        if cut or kept != strides:
+    async def prepare_for_flash(self, moves: list[JointMove]) -> list[JointMove]:
+        kept = moves if self._has_bus else with_pauses_kept(moves)
+        longest = max(len(protocol.download(0, 0, 0, m.positions, 0)) for m in moves)
+        cut = longest > self.channel.link.longest_write
+        if cut or kept != moves:
             await self.halt()
             if await self._is_stm32():
                 if cut:
                     raise RobotError("store_needs_cable")
-                return strides
-        assert self.joints.store is not None
-        if len(kept) > (most := self.joints.store.most_frames):
-            raise BadInputError("store_pauses_too_long", value=len(kept), limit=most)
+                return moves
+        if (count := len(kept)) > MOST_FRAMES:
+            raise BadInputError("store_pauses_too_long", value=count, limit=MOST_FRAMES)
         return kept
 
     @override
     def left_unsettled(self) -> bool:
-        self.remember("stm32", self._answers_twice or None)
+        self.memory.remember("stm32", self._answers_twice or None)
         return super().left_unsettled()
 
     @override
-    async def _complete(self, data: bytes) -> None:
+    async def complete_frame(self, data: bytes) -> None:
         # An STM32 waits for nothing, and takes stray bytes as its last command again.
         if not (self._answers_twice or self.memory.get("stm32")):
-            await super()._complete(data)
+            await super().complete_frame(data)
 
     @override
-    async def see_through(self, group: int) -> bool:
+    async def wait_for_group(self, group: int) -> bool:
         return False
 
     @override
@@ -252,12 +245,11 @@ class LearmAi(PublishedFirmware):
 
     async def _go_home(self, run: Run) -> None:
         def written() -> None:
-            pose = servos.AI_REST_POSE[self.memory["servo_type"]]
+            pose = servos.AI_REST_POSE[self.memory.facts["servo_type"]]
             self.mover.note_move(pose, _HOME_S)
             self.joints.note(pose)
 
-        command = self.command(frame(Cmd.AI_HOME), Priority.MOTION)
-        await self.send(replace(command, on_write=written))
+        await self.send(paced(frame(Cmd.AI_HOME), Priority.MOTION, on_write=written))
         # An STM32 sets out afresh at the next frame, so that frame comes at once.
         await self._identify(2, Priority.MOTION)
         written()

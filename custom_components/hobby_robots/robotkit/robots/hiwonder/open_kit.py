@@ -8,26 +8,27 @@ from ...links import LinkKind
 from ...model import Model
 from ...settings import Settings
 from . import protocol, servos
+from .chunks import ChunkedBoard
 from .protocol import Cmd, frame
-from .published import PublishedFirmware
 from .robot import STALE_REPORT_S
 
 # The firmware goes on to group 101 when this one ends.
 _CHAINED_GROUP = 100
 
 
-class OpenKit(PublishedFirmware):
+class OpenKit(ChunkedBoard):
     """A board that answers no question, and reports groups only on its wired port."""
 
     groups = range(256)
-    servos_a_stored_frame = 8
+    servos_per_stored_frame = 8
+    open_source = True
 
     def __init__(
         self, model: Model, settings: Settings, memory: dict[str, Any]
     ) -> None:
         """Declare the servos."""
         super().__init__(model, settings, memory, shared_timer=True)
-        self.fit(servos.OPEN)
+        self.add_servos(servos.OPEN)
 
     @override
     async def probe(self) -> bool:
@@ -35,12 +36,12 @@ class OpenKit(PublishedFirmware):
             await self.ask(frame(Cmd.BATTERY), protocol.Battery)
             raise RobotError("wrong_model", found="LeArm, xArm, LSC")
         # Opening a LeArm AI's USB port may leave it deaf for over two seconds.
-        await self.rule_out_learm_ai(tries=3 if self.link.is_cable else 1)
+        await self.rule_out_learm_ai(tries=3 if self.channel.link.is_cable else 1)
         return False
 
     @override
-    async def see_through(self, group: int) -> bool:
-        if self.link.kind is LinkKind.BLE:
+    async def wait_for_group(self, group: int) -> bool:
+        if self.channel.link.kind is LinkKind.BLE:
             return False
         await self.ended.wait()
         return group != _CHAINED_GROUP
@@ -49,9 +50,9 @@ class OpenKit(PublishedFirmware):
     def on_report(self, report: object) -> None:
         match report:
             case protocol.GroupStarted():
-                self.call_off("stopped")
+                self.channel.cancel_timer("stopped")
             case protocol.GroupStopped():
-                self.later("stopped", STALE_REPORT_S, self._group_over)
+                self.channel.set_timer("stopped", STALE_REPORT_S, self._group_over)
 
     def _group_over(self) -> None:
         # The report does not say which group it was.

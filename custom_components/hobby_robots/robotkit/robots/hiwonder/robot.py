@@ -4,38 +4,39 @@ from abc import abstractmethod
 import asyncio
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
-from dataclasses import replace
 import math
 from typing import Any, ClassVar, override
 
 from ...animations import Animation, Animations
-from ...capabilities import Response
 from ...clock import forever, now, sleep_until
+from ...controls import Response
 from ...errors import NoAnswerError, RobotError
-from ...joints import Board, Joints, PoseReader
+from ...joints import Board, GroupStore, Joints, PoseReader
 from ...links import Link, LinkKind
 from ...model import Model
-from ...motion import Run, Stride
+from ...motion import JointMove, Run
 from ...numbers import as_float
 from ...outbox import Command, Priority, Reply
-from ...robot import REPEAT_AFTER_S, Robot
+from ...robot import Robot
 from ...settings import Settings
-from ...stopping import PendingStop
+from ...stopping import REPEAT_AFTER_S, PendingStop
 from . import protocol
 from .measured import MeasuredJoints
 from .mover import Mover
-from .pacing import BYTE_S, REPLY_S, gap_s
+from .pacing import BYTE_S, REPLY_S, gap_s, paced
 from .protocol import Cmd, frame
 from .receipts import Receipts
-from .servos import PWM, fitted
-from .storage import Storage
-from .travel import LONGEST_MOVE_S
+from .servos import PWM, configured
+from .storage import MOST_FRAMES, Storage
+from .travel import LONGEST_MOVE_S, Travel
 
 # Reports lag. One that a group has stopped may be about the group before ours, and
 # the report that ours has started then follows it within this time.
 STALE_REPORT_S = 0.25
 # A stop that is no older than this serves for the one that goes before a group.
 _FRESH_STOP_S = 0.25
+# What was cut may be a download frame, and the board then works on its flash.
+_AFTER_CUT_FRAME_S = 0.3
 _TICK_S = 0.025
 _MOST_REPEATS = 3
 
@@ -44,9 +45,9 @@ class Hiwonder(Robot):
     """A board that acknowledges no move, and stops nothing when its link drops."""
 
     groups: ClassVar[range]
-    servos_a_stored_frame: ClassVar[int]
-    # Whether silence to a first download frame is a fault, and not a refusal.
-    known_to_download: ClassVar[bool]
+    servos_per_stored_frame: ClassVar[int]
+    # Its firmware is known to take downloads, and to have a parser with no timeout.
+    open_source: ClassVar[bool] = False
     # Repeats that stand for "without end".
     endless: ClassVar[int] = 0
     # Its firmware may run a frame at the first gap in it.
@@ -61,47 +62,102 @@ class Hiwonder(Robot):
         *,
         shared_timer: bool = False,
     ) -> None:
-        """Declare what every board can do."""
+        """Assemble the parts, and declare what every board can do."""
         super().__init__(model, settings, memory, protocol.Decoder())
-        self.animations = Animations(self, self._play, numbers=self.groups)
         # Both are cleared as a run command leaves.
         self.started = asyncio.Event()
         self.ended = asyncio.Event()
         self._group_run: Run | None = None
-        self.mover = Mover(self, shared_timer=shared_timer)
         # We have run a group, and have neither stopped it nor heard of its end.
         self.group_may_play = False
         # By the board's own word, and perhaps at its gamepad's bidding.
         self.reports_group = False
         self._stopping_group = False
         self._stopped_at = -math.inf
-        self.receipts = Receipts(self)
-        self._storage = Storage(self)
+
+        self.travel = Travel(shared_timer=shared_timer, lag_s=self.lag_s)
+        self.receipts = Receipts(
+            channel=self.channel,
+            travel=self.travel,
+            show_travel=self._show_travel,
+            ask_for_receipt=self.ask_for_receipt,
+        )
+        self.mover = Mover(
+            channel=self.channel,
+            send_command=self.send,
+            travel=self.travel,
+            show_travel=self._show_travel,
+            receipts=self.receipts,
+            joints=lambda: self.joints,
+            can_read=self.can_read,
+            read_for_stop=self.read_for_stop,
+            needs_whole_writes=self.needs_whole_writes,
+        )
+        self._storage = Storage(
+            state=self.state,
+            send=self.send,
+            halt=self._halt_for_flash,
+            prepare=self.prepare_for_flash,
+            complete_frame=self.complete_frame,
+            open_source=self.open_source,
+        )
+        self.animations = Animations(settings, self._play, numbers=self.groups)
+
+        self.can.add_animations(self.animations)
+        self.can.add_animation_picker(self.animations, self.memory)
+        self.can.actions["erase_animations"] = self._storage.erase
+        self.can.readings.add("store_progress")
+
+    def add_servos(
+        self, board: Board, read: Callable[[], Awaitable[dict[int, int]]] | None = None
+    ) -> None:
+        """Declare the servos, and the way to read them if there is one."""
+        joints = (Joints if board.servo == PWM else MeasuredJoints)(
+            self.state,
+            configured(board, self.settings),
+            self.send_move,
+            travel_s=(0.02, 30.0),
+            measured=read is not None and self.poll_s is not None,
+            follow=self.mover.follow,
+        )
+        joints.board = board
+        joints.store = GroupStore(
+            numbers=self.groups,
+            most_frames=MOST_FRAMES,
+            most_servos=self.servos_per_stored_frame,
+            write=self._store,
+        )
+        self.can.add_joints(joints)
+        if read is not None:
+
+            async def describe() -> Response:
+                return joints.describe(await read())
+
+            joints.reader = PoseReader(read=read)
+            self.can.actions["read_positions"] = lambda: describe
 
     @abstractmethod
-    async def see_through(self, group: int) -> bool:
+    async def wait_for_group(self, group: int) -> bool:
         """Wait for the end of a group just run. False if the board will not tell."""
 
-    async def flush_parser(self, size: int) -> None:
-        """Complete a frame of up to this size, if the board would wait for it."""
+    async def complete_frame(self, data: bytes) -> None:
+        """Send the bytes that a board with a cut frame is waiting for."""
+        await self.send(Command(data, _AFTER_CUT_FRAME_S, Priority.STOP))
 
-    async def fit_to_flash(self, strides: list[Stride]) -> list[Stride]:
+    async def prepare_for_flash(self, moves: list[JointMove]) -> list[JointMove]:
         """Return the frames to store, or refuse what the board would spoil."""
-        return strides
+        return moves
 
-    @property
     def stop_gap_s(self) -> float:
-        """The wait after a stop."""
+        """Return the wait after a stop."""
         return gap_s(4)
 
-    @property
     def lag_s(self) -> float:
-        """The longest from the last byte of the next move to its start."""
+        """Return the longest from the last byte of the next move to its start."""
         return _TICK_S
 
-    @property
     def can_read(self) -> bool:
-        """Whether the board can tell where its joints are."""
+        """Tell whether the board can say where its joints are."""
         return False
 
     async def read_for_stop(self) -> dict[int, int] | None:
@@ -111,51 +167,20 @@ class Hiwonder(Robot):
     async def ask_for_receipt(self) -> None:
         """Put a harmless question, if the board has one that it answers just now."""
 
-    def within_board(self, position: int) -> int:
-        """Bring a reading into the range that the board takes."""
-        assert self.joints.board is not None
-        servo = self.joints.board.servo
-        return min(max(position, servo.low), servo.high)
-
     @property
     def joints(self) -> Joints:
-        """The servos, once they are fitted."""
+        """The servos, once they are declared."""
         assert self.can.joints is not None
         return self.can.joints
 
     @property
     def group_run(self) -> Run | None:
         """The movement in hand, if it is a group that we have run."""
-        return self._group_run if self._group_run is self.body.run else None
+        return self._group_run if self._group_run is self.lanes.body.run else None
 
-    def fit(
-        self,
-        board: Board,
-        *,
-        read: Callable[[], Awaitable[dict[int, int]]] | None = None,
-    ) -> None:
-        """Declare the servos, and the way to read them if there is one."""
-        joints = (Joints if board.servo == PWM else MeasuredJoints)(
-            self,
-            fitted(board, self.settings),
-            self.send_stride,
-            travel_s=(0.02, 30.0),
-            measured=read is not None and self.poll_s is not None,
-            follow=self.mover.follow,
-        )
-        joints.board = board
-        joints.store = self._storage.store
-        if read is not None:
-
-            async def describe() -> Response:
-                return joints.describe(await read())
-
-            joints.reader = PoseReader(read=read)
-            self.can.actions["read_positions"] = lambda: describe
-
-    def command(self, data: bytes, priority: Priority = Priority.ORDINARY) -> Command:
-        """Return a command that is not answered."""
-        return Command(data, gap_s(len(data)), priority)
+    async def send(self, command: Command, *, tries: int = 1) -> Any:
+        """Send a command. All go this way, so that a board can explain its silence."""
+        return await self.channel.send(command, tries=tries)
 
     async def ask[T](
         self,
@@ -164,14 +189,14 @@ class Hiwonder(Robot):
         *,
         tries: int = 1,
         priority: Priority = Priority.ORDINARY,
+        on_write: Callable[[], None] | None = None,
     ) -> T:
         """Send a question, and return the report that answers it."""
         reply = Reply(
             matches=lambda report: isinstance(report, answer), timeout_s=REPLY_S
         )
-        report: T = await self.send(
-            replace(self.command(data, priority), reply=reply, key=data), tries=tries
-        )
+        command = paced(data, priority, reply=reply, key=data, on_write=on_write)
+        report: T = await self.send(command, tries=tries)
         return report
 
     async def rule_out_learm_ai(self, *, tries: int) -> None:
@@ -181,46 +206,51 @@ class Hiwonder(Robot):
             raise RobotError("wrong_model", found="LeArm AI")
 
     @override
-    def attach(self, link: Link) -> None:
-        self.receipts = Receipts(self)
-        super().attach(link)
+    def attach(
+        self, link: Link, lost: Callable[[RobotError], None] | None = None
+    ) -> None:
+        self.receipts.link_opened()
+        super().attach(link, lost)
 
     @override
     async def greet(self) -> None:
-        travel = self.mover.travel
         # Behind a serial link, a board that is never polled can restart unnoticed.
-        unnoticed = self.poll_s is None and self.link.kind is LinkKind.SERIAL
-        travel.trusted_s = LONGEST_MOVE_S if unnoticed else math.inf
+        unnoticed = self.poll_s is None and self.channel.link.kind is LinkKind.SERIAL
+        self.travel.trusted_s = LONGEST_MOVE_S if unnoticed else math.inf
         self.mover.forget_hold()
         # A group whose stop was not proven may only now have begun.
         self.group_may_play |= self._stopping_group
-        if self.can.joints is not None and travel.rests_at() == -math.inf:
+        if self.can.joints is not None and self.travel.rests_at() == -math.inf:
             self._recall_travel()
-        travel.start_afresh(now())
-        self.mover.show()
-        await self.stop_first()
+        self.travel.link_opened(now())
+        self._show_travel()
+        await self.lanes.stop_first()
+
+    def _show_travel(self) -> None:
+        sure = self.travel.surely_moving(now())
+        self.lanes.expect_rest(self.travel.rests_at(), sure=sure)
 
     def _recall_travel(self) -> None:
         """Take up what the joints may still be doing from before a reload."""
         needs_s = (as_float(self.memory.get("move_ends_at")) or -math.inf) - now()
-        if self._coasting:
+        if self.lanes.rest_at > now():
             for servo in self.joints.by_id:
                 seconds = min(max(needs_s, 0), LONGEST_MOVE_S)
-                self.mover.travel.expect(servo, self._rest_at, seconds)
+                self.travel.expect(servo, self.lanes.rest_at, seconds)
         self.group_may_play |= bool(self.memory.get("group_may_play"))
 
     @override
     def detach(self, error: RobotError) -> None:
-        if self._session is not None:
-            needs_s = self.mover.travel.least_s(now())
-            self.remember("move_ends_at", now() + needs_s if needs_s else None)
+        if self.channel.session is not None:
+            needs_s = self.travel.least_s(now())
+            self.memory.remember("move_ends_at", now() + needs_s if needs_s else None)
             playing = self.group_may_play or self._stopping_group
-            self.remember("group_may_play", playing or None)
+            self.memory.remember("group_may_play", playing or None)
         super().detach(error)
 
     @override
     def may_run_on(self) -> bool:
-        stop = self.body.pending_stop
+        stop = self.lanes.body.pending_stop
         return self.group_may_play or bool(stop and self._stopping_group)
 
     @override
@@ -231,18 +261,18 @@ class Hiwonder(Robot):
     async def confirm_delivery(self) -> None:
         await self.receipts.confirm()
 
-    async def see_delivered(self) -> None:
+    async def wait_for_delivery(self) -> None:
         """Wait for the last frame to pass the Bluetooth module's slow line as well."""
         await self.confirm_delivery()
-        outbox = self.outbox
+        outbox = self.channel.outbox
         await sleep_until(outbox.written_at + len(outbox.last_frame) * BYTE_S)
 
     async def send_stop(self) -> None:
         """End the group that plays. The frame in hand may still travel to its goal."""
-        command = Command(frame(Cmd.STOP), self.stop_gap_s, Priority.STOP)
+        command = Command(frame(Cmd.STOP), self.stop_gap_s(), Priority.STOP)
         if self.group_may_play or self.reports_group:
             self._stopping_group, self.group_may_play = True, False
-            self.mover.lose(LONGEST_MOVE_S)
+            self.mover.lose_track(LONGEST_MOVE_S)
         await self.send(command)
         self._stopped_at = now() + command.gap_s
 
@@ -256,9 +286,9 @@ class Hiwonder(Robot):
         # A LeArm AI is first stopped before it has said what servos it has.
         if self.can.joints is None:
             return
-        mover = self.mover
-        watch = self.can_read and mover.unsettled
-        await self.see_delivered()
+        mover, travel = self.mover, self.travel
+        watch = self.can_read() and mover.unsettled
+        await self.wait_for_delivery()
         stop.delivered()
         for _ in range(_MOST_REPEATS):
             await asyncio.sleep(REPEAT_AFTER_S)
@@ -269,24 +299,32 @@ class Hiwonder(Robot):
                 break
         # The report that it has stopped can be lost too.
         self.reports_group = self._stopping_group = False
-        mover.travel.rests(mover.travel.aimless(now()) & self.frozen_by_stop)
+        travel.note_at_rest(travel.goal_unknown(now()) & self.frozen_by_stop)
         # Readings hold up a new move only if a joint is not accounted for without them.
-        if not mover.travel.aimless(now()):
+        if not travel.goal_unknown(now()):
             stop.heard()
         while watch and await mover.sees_motion():
             await stop.repeat()
         mover.forget_hold()
 
-    async def send_stride(self, stride: Stride) -> None:
+    async def send_move(self, move: JointMove) -> None:
         """Send a move."""
-        await self.mover.send(stride)
+        await self.mover.send(move)
 
-    async def make_way_for_group(self) -> None:
+    async def _store(self, group: int, moves: list[JointMove]) -> None:
+        await self.do(self._storage.write(group, moves))
+
+    async def _halt_for_flash(self) -> None:
+        await self.halt()
+        if self.mover.unsettled:
+            await self.confirm_delivery()
+
+    async def prepare_for_group(self) -> None:
         """Send a stop: a board that plays may ignore a run, or skip a first frame."""
         if now() - self._stopped_at > _FRESH_STOP_S or self.group_may_play:
             await self.send_stop()
         # The group's first frame would retime a joint that is on its way.
-        if self.mover.travel.shared_timer:
+        if self.travel.shared_timer:
             await self.mover.hold()
 
     async def _play(self, animation: Animation, repeat: int, run: Run) -> None:
@@ -294,17 +332,17 @@ class Hiwonder(Robot):
             self.group_may_play, self._stopping_group = True, False
             self.started.clear()
             self.ended.clear()
-            self.call_off("stopped")
+            self.channel.cancel_timer("stopped")
             self.joints.forget()
-            self.mover.lose()
+            self.mover.lose_track()
 
-        await self.make_way_for_group()
+        await self.prepare_for_group()
         self._group_run = run
         group = animation.code[0]
         data = protocol.run(group, repeat or self.endless)
-        await self.send(replace(self.command(data, Priority.MOTION), on_write=written))
+        await self.send(paced(data, Priority.MOTION, on_write=written))
         run.under_way()
-        if await self.see_through(group):
+        if await self.wait_for_group(group):
             self.group_may_play = False
             return
         if repeat:

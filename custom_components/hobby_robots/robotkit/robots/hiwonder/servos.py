@@ -14,15 +14,16 @@ BUS = Joint(id=0, low=0, high=1000, units_per_degree=1 / 0.24)
 _AI_BUS = replace(BUS, low=125, high=875)
 
 
-def fitted(board: Board, settings: Settings) -> list[Joint]:
+def configured(board: Board, settings: Settings) -> list[Joint]:
     """Return the servos in use, with the owner's names, spans and limits."""
     joints: Iterable[Joint] = board.usual
     if chosen := [each for each in settings.channels or () if each in board.ids]:
         joints = (replace(board.joint(each), usual=True) for each in sorted(chosen))
-    return [_as_set(j, board.servo, settings.servos.get(str(j.id), {})) for j in joints]
+    own = settings.servos
+    return [_adjusted(j, board.servo, own.get(str(j.id), {})) for j in joints]
 
 
-def _as_set(joint: Joint, widest: Joint, own: Mapping[str, Any]) -> Joint:
+def _adjusted(joint: Joint, widest: Joint, own: Mapping[str, Any]) -> Joint:
     low, high = own.get("low", joint.low), own.get("high", joint.high)
     # Limits that were set for the other kind of servo mean nothing for this one.
     if widest.low <= low < high <= widest.high:

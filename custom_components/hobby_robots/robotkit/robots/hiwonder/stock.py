@@ -2,22 +2,21 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from itertools import batched
 from typing import Any, override
 
-from ...capabilities import Job
 from ...clock import happens
+from ...controls import Job
 from ...errors import NoAnswerError
 from ...joints import Board
 from ...links import LinkKind
 from ...model import Model
-from ...motion import Stride
+from ...motion import JointMove
 from ...outbox import Command, Priority
 from ...settings import BATTERY_PACKS, Settings, percent_between
 from . import protocol
 from .chunks import ChunkedBoard
-from .pacing import REPLY_S, SERVOS_A_HID_FRAME
+from .pacing import REPLY_S, SERVOS_PER_HID_FRAME, paced
 from .protocol import Cmd, frame
 from .robot import STALE_REPORT_S, Hiwonder
 from .servos import BUS
@@ -25,7 +24,7 @@ from .travel import LONGEST_MOVE_S
 
 
 def _about_servos(cmd: Cmd, ids: Iterable[int]) -> Iterator[bytes]:
-    for some in batched(ids, SERVOS_A_HID_FRAME, strict=False):
+    for some in batched(ids, SERVOS_PER_HID_FRAME, strict=False):
         yield protocol.about_servos(cmd, some)
 
 
@@ -35,8 +34,7 @@ class StockBoard(ChunkedBoard):
     poll_s = 5.0
     groups = range(231)
     # What fits one HID report.
-    servos_a_stored_frame = 18
-    known_to_download = False
+    servos_per_stored_frame = 18
 
     def __init__(
         self, board: Board, model: Model, settings: Settings, memory: dict[str, Any]
@@ -46,7 +44,7 @@ class StockBoard(ChunkedBoard):
         super().__init__(model, settings, memory, shared_timer=board.servo != BUS)
         self._has_bus = board.servo == BUS
         self._pack = BATTERY_PACKS.get(settings.battery_pack)
-        self.fit(board, read=self._read_positions if self._has_bus else None)
+        self.add_servos(board, read=self._read_positions if self._has_bus else None)
         self.can.readings |= {"voltage", "battery"} if self._pack else {"voltage"}
         self.can.actions["set_animation_speed"] = self._set_speed
         if self._has_bus:
@@ -55,12 +53,12 @@ class StockBoard(ChunkedBoard):
     @property
     def _may_be_silent(self) -> bool:
         """That a board answers over BLE is not established."""
-        return self.link.kind is LinkKind.BLE
+        return self.channel.link.kind is LinkKind.BLE
 
     @property
     def _sending_frames(self) -> bool:
         """Whether a move, a routine or a download is in hand."""
-        return self.body.run is not self.group_run
+        return self.lanes.body.run is not self.group_run
 
     async def _read_battery(self, tries: int = 1) -> None:
         await self.ask(frame(Cmd.BATTERY), protocol.Battery, tries=tries)
@@ -98,7 +96,6 @@ class StockBoard(ChunkedBoard):
             with suppress(NoAnswerError):
                 await self._read_positions()
 
-    @property
     @override
     def can_read(self) -> bool:
         return self._has_bus
@@ -117,18 +114,18 @@ class StockBoard(ChunkedBoard):
         await self._read_battery(tries=2)
 
     @override
-    async def send_stride(self, stride: Stride) -> None:
+    async def send_move(self, move: JointMove) -> None:
         if self.reports_group:
             await self.send_stop()
-        await super().send_stride(stride)
+        await super().send_move(move)
 
     @override
-    async def see_through(self, group: int) -> bool:
+    async def wait_for_group(self, group: int) -> bool:
         return await happens(self.started, REPLY_S) and await self.ended.wait()
 
     @override
     def receive(self, data: bytes) -> None:
-        if self._session is not None and self.link.kind is LinkKind.HID:
+        if self.channel.session is not None and self.channel.link.kind is LinkKind.HID:
             data = protocol.first_frame(data)
         super().receive(data)
 
@@ -141,22 +138,24 @@ class StockBoard(ChunkedBoard):
                 self.state.update(voltage=round(volts, 2), battery=battery)
             case protocol.GroupStarted(group) if group is not None:
                 self.reports_group = True
-                self.mover.lose()
+                self.mover.lose_track()
                 self.started.set()
-                self.call_off("stopped")
+                self.channel.cancel_timer("stopped")
                 self.joints.forget()
                 self.state.update(playing=self.animations.numbered(group).name)
                 # The report of its end can be lost.
-                self.later("playing", self.settings.motion_limit_s, self._lose_group)
+                self.channel.set_timer(
+                    "playing", self.settings.motion_limit_s, self._lose_group
+                )
             case protocol.GroupStopped():
                 self.reports_group = False
                 if not self._stopping_group:
-                    self.mover.lose(LONGEST_MOVE_S)
-                self.show_motion()
-                self.later("stopped", STALE_REPORT_S, self._group_over)
+                    self.mover.lose_track(LONGEST_MOVE_S)
+                self.lanes.show()
+                self.channel.set_timer("stopped", STALE_REPORT_S, self._group_over)
             case protocol.GroupFinished(group):
                 self.reports_group = False
-                self.mover.lose()
+                self.mover.lose_track()
                 self._group_over()
                 name = self.animations.numbered(group).name
                 self.events.tell("animation", "finished", {"animation": name})
@@ -169,11 +168,11 @@ class StockBoard(ChunkedBoard):
 
     def _lose_group(self) -> None:
         self.reports_group = False
-        self.show_motion()
+        self.lanes.show()
         self._show_idle()
 
     def _show_idle(self) -> None:
-        run = self.body.run
+        run = self.lanes.body.run
         if not (run and run.in_sight and run.movement.label):
             self.state.update(playing=None)
 
@@ -200,18 +199,17 @@ class StockBoard(ChunkedBoard):
         group = protocol.ALL_GROUPS
         if animation is not None:
             group = self.animations.find(animation).code[0]
-        return replace(
-            self.command(protocol.speed(group, round(speed))), key=("speed", group)
-        )
+        return paced(protocol.speed(group, round(speed)), key=("speed", group))
 
     def _release(self, servos: Sequence[object] = ()) -> Job:
         ids = {self.joints.find(servo).id for servo in servos} or self.joints.by_id
 
         async def job() -> None:
-            await self.stop_for_good()
+            await self.stop()
+            await self.lanes.until_proven()
             for data in _about_servos(Cmd.UNLOAD, sorted(ids)):
-                await self.send(self.command(data))
-            await self.see_delivered()
-            self.mover.travel.rests(ids)
+                await self.send(paced(data))
+            await self.wait_for_delivery()
+            self.travel.note_at_rest(ids)
 
         return job

@@ -2,45 +2,49 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable
-from dataclasses import replace
+from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import Any
 
 from ...errors import NoAnswerError, RobotError
-from ...joints import GroupStore
-from ...motion import Kind, Movement, Stride
-from ...outbox import Hold, Priority, Reply
+from ...motion import JointMove, Kind, Movement
+from ...outbox import Command, Hold, Priority, Reply
+from ...state import State
 from . import protocol
 from .errors import IgnoredError
+from .pacing import paced
 
-if TYPE_CHECKING:
-    from .robot import Hiwonder
-
+MOST_FRAMES = 255
 _FLASH_S = 3.0
 _TRIES = 3
 
 
-def _alone(work: Callable[[], Awaitable[None]]) -> Movement:
+def _exclusive(work: Callable[[], Awaitable[None]]) -> Movement:
     return Movement(
         kind=Kind.STORAGE, perform=lambda _: work(), limit_s=None, brakes=False
     )
 
 
+@dataclass(kw_only=True)
 class Storage:
     """Work on the flash, which nothing but a stop may come between."""
 
-    def __init__(self, robot: Hiwonder) -> None:
-        """Declare the erase action and the progress of a download."""
-        self._robot = robot
-        self._acknowledged = False
-        self.store = GroupStore(
-            numbers=robot.groups,
-            most_frames=255,
-            most_servos=robot.servos_a_stored_frame,
-            write=self._write,
-        )
-        robot.can.actions["erase_animations"] = lambda: _alone(self._erase)
-        robot.can.readings.add("store_progress")
+    state: State
+    send: Callable[[Command], Awaitable[Any]]
+    halt: Callable[[], Awaitable[None]]
+    prepare: Callable[[list[JointMove]], Awaitable[list[JointMove]]]
+    complete_frame: Callable[[bytes], Awaitable[None]]
+    # Such firmware is known to take downloads, and to wait for the rest of a frame.
+    open_source: bool
+    _acknowledged: bool = False
+
+    def erase(self) -> Movement:
+        """Erase every group."""
+        return _exclusive(self._erase)
+
+    def write(self, group: int, moves: list[JointMove]) -> Movement:
+        """Store moves as a group."""
+        return _exclusive(partial(self._write, group, moves))
 
     async def _flash(self, data: bytes, answer: type) -> None:
         reply = Reply(
@@ -48,16 +52,10 @@ class Storage:
             timeout_s=_FLASH_S,
             hold=Hold.ALL_BUT_STOP,
         )
-        command = self._robot.command(data, Priority.MOTION)
-        await self._robot.send(replace(command, reply=reply))
-
-    async def _halt(self) -> None:
-        await self._robot.halt()
-        if self._robot.mover.unsettled:
-            await self._robot.confirm_delivery()
+        await self.send(paced(data, Priority.MOTION, reply=reply))
 
     async def _erase(self) -> None:
-        await self._halt()
+        await self.halt()
         try:
             await self._flash(protocol.erase_all(), protocol.Erased)
         except IgnoredError:
@@ -65,18 +63,15 @@ class Storage:
         except NoAnswerError:
             raise RobotError("erase_unanswered") from None
 
-    async def _write(self, group: int, strides: list[Stride]) -> None:
-        await self._robot.do(_alone(partial(self._persist, group, strides)))
-
-    async def _persist(self, group: int, strides: list[Stride]) -> None:
+    async def _write(self, group: int, moves: list[JointMove]) -> None:
         """Download a group, from its first frame again if an answer is missed."""
-        robot, self._acknowledged = self._robot, False
-        strides = await robot.fit_to_flash(strides)
+        self._acknowledged = False
+        moves = await self.prepare(moves)
         frames = [
             protocol.download(
-                group, len(strides), at, s.positions, round(s.duration_s * 1000)
+                group, len(moves), at, move.positions, round(move.duration_s * 1000)
             )
-            for at, s in enumerate(strides)
+            for at, move in enumerate(moves)
         ]
         failure = RobotError("store_unsupported")
         try:
@@ -86,20 +81,21 @@ class Storage:
                 except IgnoredError as error:
                     failure = error
                 except NoAnswerError:
-                    if not (self._acknowledged or robot.known_to_download):
+                    if not (self._acknowledged or self.open_source):
                         break
-                await robot.flush_parser(max(map(len, frames)))
+                if self.open_source:
+                    await self.complete_frame(bytes(max(map(len, frames))))
                 # An answer that comes late must not pass for the next frame's.
                 await asyncio.sleep(_FLASH_S)
             raise RobotError("store_failed") if self._acknowledged else failure
         except BaseException:
-            robot.state.update(store_progress=None)
+            self.state.update(store_progress=None)
             raise
 
     async def _download(self, frames: list[bytes]) -> None:
-        await self._halt()
+        await self.halt()
         for done, data in enumerate(frames):
-            self._robot.state.update(store_progress=done * 100 // len(frames))
+            self.state.update(store_progress=done * 100 // len(frames))
             await self._flash(data, protocol.Downloaded)
             self._acknowledged = True
-        self._robot.state.update(store_progress=100)
+        self.state.update(store_progress=100)

@@ -1,7 +1,7 @@
 """Where the joints are on their way, worked out from the moves that were sent."""
 
-from collections.abc import Container, Iterable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Container, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 import math
 
 LONGEST_MOVE_S = 30.0
@@ -67,24 +67,26 @@ class Hold:
     late_s: float
 
 
+@dataclass(kw_only=True)
 class Travel:
     """Dead reckoning for one board. Times are those at which a frame has arrived."""
 
-    def __init__(self, *, shared_timer: bool) -> None:
-        """Take whether a move retimes all the joints that travel."""
-        self.shared_timer = shared_timer
-        # How long a joint that stands is believed to be where it was sent.
-        self.trusted_s = math.inf
-        self.frames = 0
-        self._legs: dict[int, _Leg] = {}
-        # Goals beyond the end of a joint's leg, and the time from there to them.
-        self._onward: dict[int, tuple[int, float]] = {}
+    # A move retimes all the joints that travel.
+    shared_timer: bool
+    # How long the firmware may take to begin the next move.
+    lag_s: Callable[[], float]
+    # How long a joint that stands is believed to be where it was sent.
+    trusted_s: float = math.inf
+    frames: int = 0
+    _legs: dict[int, _Leg] = field(default_factory=dict)
+    # Goals beyond the end of a joint's leg, and the time from there to them.
+    _onward: dict[int, tuple[int, float]] = field(default_factory=dict)
 
     def travelling(self, at: float) -> list[int]:
         """Return the joints that may not have arrived."""
         return [servo for servo, leg in self._legs.items() if leg.ends_at > at]
 
-    def aimless(self, at: float) -> set[int]:
+    def goal_unknown(self, at: float) -> set[int]:
         """Return those of them whose goal is unknown."""
         return {s for s in self.travelling(at) if self._legs[s].goal is None}
 
@@ -107,17 +109,11 @@ class Travel:
         return max(left, default=0.0) if self.shared_timer else 0.0
 
     def sent(
-        self,
-        positions: Mapping[int, int],
-        seconds: float,
-        at: float,
-        *,
-        lag_s: float,
-        sure: bool = True,
+        self, positions: Mapping[int, int], seconds: float, at: float, *, sure: bool
     ) -> None:
-        """Note a move, which the firmware may take so much later."""
+        """Note a move, and whether its joints are sure to travel."""
         self.frames += 1
-        ending = self.aimless(at) - self.aimless(at + _ALL_BUT_OVER_S)
+        ending = self.goal_unknown(at) - self.goal_unknown(at + _ALL_BUT_OVER_S)
         retimed = {*self.travelling(at)} - ending if self.shared_timer else ()
         for servo in {*positions, *retimed}:
             last = self._legs.get(servo, _NO_LEG)
@@ -127,7 +123,7 @@ class Travel:
                 goal=positions.get(servo, last.goal),
                 began_at=at,
                 seconds=seconds,
-                lag_s=lag_s,
+                lag_s=self.lag_s(),
                 error_s=seconds if forgotten else last.error_at(at),
                 sure=sure if servo in positions else last.sure,
                 unconfirmed=self.frames,
@@ -194,7 +190,7 @@ class Travel:
         ways = [(s, *self._onward[s]) for s in ids if s in self._onward]
         return max(ways, key=lambda way: way[2], default=None)
 
-    def give_up_onward(self) -> None:
+    def drop_onward(self) -> None:
         """Let every joint end with the leg that it is on."""
         self._onward = {}
 
@@ -209,7 +205,7 @@ class Travel:
                 late_s = max(late_s, leg.seconds)
         return Hold(positions, prompt_s, late_s)
 
-    def lose(self, ids: Iterable[int], at: float, for_s: float = 0.0) -> None:
+    def lose_track(self, ids: Iterable[int], at: float, for_s: float = 0.0) -> None:
         """Note that these joints may be anywhere, and may travel for so long yet."""
         for servo in ids:
             last = self._legs.get(servo, _NO_LEG)
@@ -222,14 +218,14 @@ class Travel:
         self._onward.pop(servo, None)
         self._legs[servo] = _Leg(began_at=until - seconds, seconds=seconds)
 
-    def start_afresh(self, at: float) -> None:
+    def link_opened(self, at: float) -> None:
         """Note a new link. The board may have restarted, or only now got a move."""
         self.doubt(at)
         self._onward = {}
         for servo, leg in self._legs.items():
             self._legs[servo] = replace(leg, start=None, goal=None, sure=False)
 
-    def rests(self, ids: Iterable[int]) -> None:
+    def note_at_rest(self, ids: Iterable[int]) -> None:
         """Note that joints have been seen to stand, or have no power to move."""
         for servo in self._legs.keys() & ids:
             del self._legs[servo]

@@ -6,10 +6,10 @@ from dataclasses import replace
 import math
 from typing import Any
 
+from ...channel import Channel
 from ...clock import happens, now
 from ...errors import NoAnswerError, RobotError
 from ...outbox import Command, Hold, Priority, Reply
-from ...robot import Robot
 from . import protocol
 from .protocol import Query, Verdict
 
@@ -30,32 +30,30 @@ def _answers(frame: bytes, report: object) -> bool:
     if frame[:1] == b"G":
         return isinstance(report, protocol.ANSWERS[Query(chr(frame[1]))])
     # A stop is never refused, so a refusal is of a command that it was mangled into.
-    return report == Verdict(ok=True) or (
-        isinstance(report, Verdict) and frame != protocol.STOP
-    )
+    return isinstance(report, Verdict) and (report.ok or frame != protocol.STOP)
 
 
 class Line:
     """Replies carry no mark, so each is taken for that of the last command."""
 
-    def __init__(self, robot: Robot, decoder: protocol.Decoder) -> None:
-        """Take the robot to send through, and the decoder of its replies."""
+    def __init__(self, channel: Channel, decoder: protocol.Decoder) -> None:
+        """Take the channel to send through, and the decoder of its replies."""
         self.answered_at = -math.inf
         # How long the last reply took.
         self.round_trip_s = 0.0
-        self._robot = robot
+        self._channel = channel
         self._decoder = decoder
         self._on_accepted: Hook = _nothing
-        self._over = asyncio.Event()
+        self._replied = asyncio.Event()
         self._unanswered = False
         # Whether the last reply could only be that of the last command.
         self._trusted = False
         # A command went unanswered, so a reply may be that one's, or that of a burst.
-        self._slipped = False
+        self._out_of_step = False
 
     @property
     def _timeout_s(self) -> float:
-        return _CABLE_REPLY_S if self._robot.link.is_cable else _BRIDGE_REPLY_S
+        return _CABLE_REPLY_S if self._channel.link.is_cable else _BRIDGE_REPLY_S
 
     def command(
         self,
@@ -68,8 +66,8 @@ class Line:
 
         def written() -> None:
             self._decoder.reset()
-            self._over.clear()
-            self._slipped |= self._unanswered
+            self._replied.clear()
+            self._out_of_step |= self._unanswered
             self._unanswered = True
             self._on_accepted = on_accepted
             on_write()
@@ -88,43 +86,43 @@ class Line:
 
     def may_send(self) -> bool:
         """Tell whether the line is in step, and if not, see that it gets so."""
-        if not (self._slipped or self._unanswered):
+        if not (self._out_of_step or self._unanswered):
             return True
-        self._robot.later("resync", 0, self._resync)
+        self._channel.set_timer("resync", 0, self._resync)
         return False
 
     def _resync(self) -> None:
-        if self._slipped or self._unanswered:
+        if self._out_of_step or self._unanswered:
             question = self.command(protocol.ask(Query.VERSION))
-            self._robot.outbox.post(replace(question, key="resync"))
+            self._channel.outbox.post(replace(question, key="resync"))
 
-    def takes(self, report: object) -> bool:
+    def match_reply(self, report: object) -> bool:
         """Tell whether a report is the reply that is awaited, and note it if so."""
-        outbox = self._robot.outbox
+        outbox = self._channel.outbox
         if not outbox.awaits_reply:
             # It says nothing unasked, so this is noise, or a reply that came too late.
-            self._slipped = True
+            self._out_of_step = True
             return False
-        self._over.set()
+        self._replied.set()
         if not _answers(outbox.last_frame, report):
-            outbox.hush(SILENCE_S)
+            outbox.pause(SILENCE_S)
             return False
         self.answered_at, self._unanswered = now(), False
         self.round_trip_s = now() - outbox.written_at
-        self._trusted = not self._slipped
-        if self._slipped:
+        self._trusted = not self._out_of_step
+        if self._out_of_step:
             # Replies flow again. After a silence, the next one can only be its own.
-            self._slipped = False
-            outbox.hush(SILENCE_S)
+            self._out_of_step = False
+            outbox.pause(SILENCE_S)
         elif report == Verdict(ok=True):
             self._on_accepted()
         return True
 
     async def until_answered(self) -> None:
         """Wait for the outcome of the command in flight, if there is one."""
-        outbox = self._robot.outbox
+        outbox = self._channel.outbox
         if outbox.awaits_reply:
-            await happens(self._over, outbox.written_at + self._timeout_s - now())
+            await happens(self._replied, outbox.written_at + self._timeout_s - now())
 
     async def ask(
         self, query: Query, priority: Priority = Priority.ORDINARY, *, tries: int = 1
@@ -133,7 +131,7 @@ class Line:
         frame = protocol.ask(query)
         return await self._exchange(frame, self.command(frame, priority), tries)
 
-    async def tell(
+    async def send(
         self,
         frame: bytes,
         priority: Priority = Priority.MOTION,
@@ -150,7 +148,7 @@ class Line:
     async def _exchange(self, frame: bytes, command: Command, tries: float) -> Any:
         while tries > 0:
             try:
-                report = await self._robot.send(command)
+                report = await self._channel.send(command)
             except NoAnswerError:
                 report = None
             if not _answers(frame, report):

@@ -18,7 +18,7 @@ _SPEED_WINDOW_S = 0.25
 _FEWEST_TICKS = 3
 
 
-def gained(start: int, end: int) -> int:
+def counter_delta(start: int, end: int) -> int:
     """Return how far a 16-bit counter has moved, across its wrap."""
     return (end - start + 0x8000) % 0x10000 - 0x8000
 
@@ -34,7 +34,7 @@ class Standstill:
 
     def seconds(self, *counters: int) -> float:
         """Take in a reading, and return the time."""
-        moves = map(gained, self._place, counters, strict=False)
+        moves = map(counter_delta, self._place, counters, strict=False)
         if max(map(abs, moves), default=math.inf) > self._slack:
             self._place, self._since = counters, max(self._since, now())
         return now() - self._since

@@ -5,19 +5,21 @@ import math
 from typing import Any, override
 
 from ...clock import now
+from ...driving import Wheels
 from ...errors import NoAnswerError, RobotError
 from ...joints import Joint, Joints
 from ...links import LinkKind
 from ...model import Model
-from ...motion import Lane, Stride
+from ...motion import JointMove, Lane
 from ...robot import Robot
 from ...settings import Settings, percent_between
+from ...sounds import Sounds
 from ...stopping import PendingStop
 from . import protocol
-from .buzzer import Buzzer
+from .buzzer import TONES, Buzzer
+from .drivetrain import Drivetrain
 from .line import SILENCE_S, Line
 from .protocol import Query
-from .wheels import Drivetrain
 
 _STOP_TRIES = 4
 _BATTERY_EVERY_S = 10.0
@@ -43,26 +45,34 @@ class V2p2(Robot):
     def __init__(
         self, model: Model, settings: Settings, memory: dict[str, Any]
     ) -> None:
-        """Declare what it can do."""
+        """Assemble the parts, and declare what it can do."""
         decoder = protocol.Decoder()
         super().__init__(model, settings, memory, decoder)
-        self.line = Line(self, decoder)
-        self._wheels = Drivetrain(self)
-        self._joints = Joints(self, _SERVOS, self._send_stride, lane=Lane.HEAD)
+        self._line = Line(self.channel, decoder)
+        self._drivetrain = Drivetrain(self._line, self.lanes.body, self.state)
+        self._joints = Joints(self.state, _SERVOS, self._move_servos, lane=Lane.HEAD)
+        buzzer = Buzzer(self.channel, self._line, self.lanes, self.state)
         self._battery_due = -math.inf
         self._battery_level: float | None = None
         self._greeted = self._balancing = False
-        Buzzer(self, self.line)
+
         can = self.can
+        can.add_wheels(Wheels(self._drivetrain.follow))
+        can.actions["drive_distance"] = self._drivetrain.drive_distance
+        can.actions["turn"] = self._drivetrain.turn
+        can.add_joints(self._joints)
+        can.add_sounds(Sounds(TONES, buzzer.play))
+        # Volume 0 is left out: it would silence the low-battery alarm too.
+        can.levels["volume"] = self.memory.level("volume", range(1, 6), default=5)
         can.readings |= {"battery", "voltage", "speed", *_STATUS_READINGS}
         can.add_named_readings({"balance_mode": tuple(protocol.MODES.values())})
         can.events["collision"] = ("collided",)
 
     @override
     async def probe(self) -> bool:
-        self.outbox.hush(SILENCE_S)
-        await self.line.ask(Query.VERSION, tries=2)
-        await self.line.ask(Query.STATUS, tries=2)
+        self.channel.outbox.pause(SILENCE_S)
+        await self._line.ask(Query.VERSION, tries=2)
+        await self._line.ask(Query.STATUS, tries=2)
         return True
 
     @override
@@ -70,28 +80,28 @@ class V2p2(Robot):
         self._battery_due, self._battery_level = -math.inf, None
         self._greeted = False
         self._joints.forget()
-        self.outbox.hush(SILENCE_S)
-        await self.stop_first()
-        await self.line.ask(Query.STATUS, tries=2)
+        self.channel.outbox.pause(SILENCE_S)
+        await self.lanes.stop_first(always=self.runs_away)
+        await self._line.ask(Query.STATUS, tries=2)
         self._greeted = True
 
     @override
     async def poll(self, *, first: bool) -> None:
         if first:
-            await self.line.ask(Query.VERSION)
+            await self._line.ask(Query.VERSION)
         if now() >= self._battery_due:
-            await self.line.ask(Query.BATTERY)
+            await self._line.ask(Query.BATTERY)
             self._battery_due = now() + _BATTERY_EVERY_S
-        status = await self.line.ask(Query.STATUS)
-        if status.moved or self.body.busy or self.state["speed"] != 0:
-            await self.line.ask(Query.SPEED)
+        status = await self._line.ask(Query.STATUS)
+        if status.moved or self.lanes.body.busy or self.state["speed"] != 0:
+            await self._line.ask(Query.SPEED)
 
     @override
     async def halt(self) -> None:
         try:
             # On a serial link, the next greeting follows at once.
-            brief = not self._greeted and self.link.kind is LinkKind.SERIAL
-            await self._wheels.stop(1 if brief else _STOP_TRIES)
+            brief = not self._greeted and self.channel.link.kind is LinkKind.SERIAL
+            await self._drivetrain.stop(1 if brief else _STOP_TRIES)
         except NoAnswerError as error:
             # Each new connection begins with a stop, so this goes on trying.
             self.lose(error)
@@ -100,7 +110,7 @@ class V2p2(Robot):
     @override
     async def prove_halt(self, stop: PendingStop) -> None:
         stop.heard()
-        while stop.moving is not False and not await self._wheels.comes_to_rest():
+        while stop.moving is not False and not await self._drivetrain.comes_to_rest():
             await stop.repeat()
 
     @override
@@ -110,14 +120,14 @@ class V2p2(Robot):
     @override
     async def stop(self) -> None:
         await super().stop()
-        self._wheels.require_obedience()
+        self._drivetrain.refuse_if_autonomous()
 
     @override
     def on_report(self, report: object) -> None:
-        taken = self.line.takes(report)
+        is_reply = self._line.match_reply(report)
         # A line that only carries noise has no robot on it.
-        self.heard_at = self.line.answered_at
-        match report if taken else None:
+        self.channel.heard_at = self._line.answered_at
+        match report if is_reply else None:
             case protocol.Status() as status:
                 self._on_status(status)
             case protocol.Battery() as battery:
@@ -137,7 +147,7 @@ class V2p2(Robot):
     def _on_status(self, status: protocol.Status) -> None:
         if status.mode is None:
             # The packet has no checksum, so this may be one that has slipped.
-            self.outbox.hush(SILENCE_S)
+            self.channel.outbox.pause(SILENCE_S)
             self.state.update(dict.fromkeys(_STATUS_READINGS), balance_mode=None)
             return
         balancing = status.mode in _BALANCING
@@ -155,24 +165,24 @@ class V2p2(Robot):
             travel=round(status.travel_ticks * protocol.MM_PER_TICK / 10, 1),
             distance=None if status.front_mm is None else status.front_mm / 10,
         )
-        self.show_motion()
+        self.lanes.show()
         # The first status holds whatever was latched while nobody was asking.
         if status.collision and self._greeted:
             self.events.tell("collision", "collided", {})
-        if self.body.run is not None and self.body.run.live:
+        if (run := self.lanes.body.run) is not None and run.live:
             if not balancing:
-                self.body.fail(RobotError("not_balancing"))
-            elif self._wheels.have_stalled(status):
-                self.body.fail(RobotError("did_not_arrive"))
+                self.lanes.body.fail(RobotError("not_balancing"))
+            elif self._drivetrain.is_stalled(status):
+                self.lanes.body.fail(RobotError("did_not_arrive"))
 
-    async def _send_stride(self, stride: Stride) -> None:
+    async def _move_servos(self, move: JointMove) -> None:
         def take(servo: int) -> None:
-            self._joints.take(stride, stride.positions.keys() & {servo})
+            self._joints.take(move, move.positions.keys() & {servo})
 
-        for servo, degrees in sorted(stride.positions.items()):
+        for servo, degrees in sorted(move.positions.items()):
             frame = protocol.servo(servo, degrees)
             try:
-                await self.line.tell(frame, on_write=partial(take, servo), tries=2)
+                await self._line.send(frame, on_write=partial(take, servo), tries=2)
             except RobotError:
                 self._joints.note({servo: None})
                 raise

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
+from ...channel import Channel
 from ...outbox import Command, Priority, Reply
-from ...robot import Robot
 from .protocol import frame
 
 GAP_S = 0.05
@@ -12,13 +12,12 @@ _REPLY_S = 1.0
 
 def question(op: int, matches: Callable[[object], bool], *data: int) -> Command:
     """Return a command that is answered."""
-    return Command(
-        frame(op, *data), GAP_S, reply=Reply(matches=matches, timeout_s=_REPLY_S)
-    )
+    reply = Reply(matches=matches, timeout_s=_REPLY_S)
+    return Command(frame(op, *data), GAP_S, reply=reply)
 
 
 def change(
-    robot: Robot,
+    channel: Channel,
     key: str,
     data: bytes | Callable[[], bytes],
     on_write: Callable[[], None] | None = None,
@@ -31,6 +30,6 @@ def change(
         priority,
         key=key,
         # A reply that is still on its way would show the old value over the new.
-        when=lambda: not robot.outbox.awaits_reply,
+        when=lambda: not channel.outbox.awaits_reply,
         on_write=on_write,
     )

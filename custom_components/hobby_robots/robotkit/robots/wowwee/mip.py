@@ -6,18 +6,8 @@ from functools import partial
 import math
 from typing import Any, ClassVar, override
 
-from ...capabilities import (
-    BLACK,
-    WHITE,
-    Choice,
-    Glow,
-    Job,
-    Lamp,
-    LampChange,
-    Response,
-    Rgb,
-)
 from ...clock import forever, now, sleep_until
+from ...controls import BLACK, WHITE, Choice, Job, Lamp, LampChange, LampState, Response
 from ...model import Model
 from ...motion import Movement, Run
 from ...outbox import Command, Priority
@@ -26,18 +16,18 @@ from ...stopping import PendingStop, succeeded
 from . import mip_protocol as own, protocol
 from .commands import GAP_S, change
 from .mip_protocol import OwnOp
-from .protocol import Op, code_of, frame
+from .protocol import Op, Rgb, code_of, frame
 from .robot import TRIES, WowWee
 from .sounds import MIP_SOUNDS
 
 _HEAD_KEYS = tuple(f"head_{number}" for number in (1, 2, 3, 4))
-_GLOWS = {
-    "off": Glow(BLACK),
-    "on": Glow(WHITE),
-    "blink_slow": Glow(WHITE, "blink_slow"),
-    "blink_fast": Glow(WHITE, "blink_fast"),
+_LED_STATES = {
+    "off": LampState(BLACK),
+    "on": LampState(WHITE),
+    "blink_slow": LampState(WHITE, "blink_slow"),
+    "blink_fast": LampState(WHITE, "blink_fast"),
 }
-_LEDS = {glow: led for led, glow in _GLOWS.items()}
+_LEDS = {state: led for led, state in _LED_STATES.items()}
 _BETWEEN_CLAP_SETTINGS_S = 1.0
 # It goes to its default mode by itself to watch for gestures.
 _IDLE_MODES = (None, "app", "default")
@@ -53,12 +43,8 @@ class Mip(WowWee):
     sensing = own.SENSING
     sounds = MIP_SOUNDS
     favourite_sounds = (
-        "mip_1",
-        "mip_hi_confident",
-        "mip_bye",
-        "mip_oh_yeah",
-        "mip_trumpet",
-    )
+        "mip_1", "mip_hi_confident", "mip_bye", "mip_oh_yeah", "mip_trumpet",
+    )  # fmt: skip
     set_volume_op = OwnOp.SET_VOLUME
     fades = False
     degrees_per_unit = protocol.DEGREES_PER_UNIT
@@ -71,11 +57,12 @@ class Mip(WowWee):
         self._playing_game = False
         # It is to leave a game, and has yet to say that it has.
         self._leaving_game = False
-        self.state.listen("mode", self.show_motion)
-        self._clap_turn = asyncio.Lock()
+        self.state.listen("mode", self.lanes.show)
+        self._clap_lock = asyncio.Lock()
         self._clap_set_at = dict.fromkeys(("clap_sensing", "clap_gap"), -math.inf)
         # Its last word on an obstacle does not outlast the radar.
         self.state.listen("sensing", lambda: self.state.update(radar=None))
+
         can = self.can
         can.readings |= {"odometer", "lean"}
         can.add_named_readings({"radar": tuple(own.RADAR.values())})
@@ -84,7 +71,7 @@ class Mip(WowWee):
             can.lamps[key] = Lamp(
                 show=partial(self._show_head, key), effects=("blink_slow", "blink_fast")
             )
-        can.switches["clap_sensing"] = lambda on: partial(self._sense_claps, on)
+        can.switches["clap_sensing"] = lambda on: partial(self._set_clap_sensing, on)
         can.switches["ir_remote"] = lambda on: self.setting(
             "ir_remote", on, frame(OwnOp.SET_REMOTE, on)
         )
@@ -100,37 +87,34 @@ class Mip(WowWee):
         )
 
     @override
-    def steady_chest(self, rgb: Rgb, fade_s: float) -> bytes:
+    def encode_chest(self, rgb: Rgb, fade_s: float) -> bytes:
         return frame(Op.SET_CHEST, *rgb)
 
     @override
-    async def own_settings(self) -> Response:
-        return {
-            "claps": asdict(
-                await self.ask(OwnOp.CLAP_SENSING, own.ClapSensing, tries=TRIES)
-            )
-        }
+    async def read_model_settings(self) -> Response:
+        claps = await self.ask(OwnOp.CLAP_SENSING, own.ClapSensing, tries=TRIES)
+        return {"claps": asdict(claps)}
 
     @override
     async def greet(self) -> None:
         await super().greet()
-        if self.in_doubt:
+        if self.lanes.in_doubt:
             self._leaving_game = True
-            await succeeded(self.body.brake(None))
+            await succeeded(self.lanes.body.brake(None))
 
     @override
     async def poll(self, *, first: bool) -> None:
         # The toy stops listening for claps at every connect.
         if first and self.memory.get("clap_sensing"):
-            await self._sense_claps(True)
+            await self._set_clap_sensing(True)
         await super().poll(first=first)
-        await self.ask_each(
+        await self.ask_optional(
             (OwnOp.GAME, own.Game),
             (OwnOp.ODOMETER, own.Odometer),
             (OwnOp.LEAN, own.Lean),
         )
         if first:
-            await self.ask_each(
+            await self.ask_optional(
                 (Op.EYES, own.Head),
                 (OwnOp.CLAP_SENSING, own.ClapSensing),
                 (OwnOp.REMOTE, own.Remote),
@@ -159,7 +143,8 @@ class Mip(WowWee):
 
     @override
     def may_run_on(self) -> bool:
-        return self._playing_game or (self._leaving_game and bool(self.body.moving))
+        still_leaving = self._leaving_game and bool(self.lanes.body.moving)
+        return self._playing_game or still_leaving
 
     @override
     async def after_stop(self) -> None:
@@ -177,8 +162,8 @@ class Mip(WowWee):
             case own.Game(mode):
                 self.state.update(mode=mode)
             case own.Head(leds):
-                glows = (None if led is None else _GLOWS[led] for led in leds)
-                self.state.update(dict(zip(_HEAD_KEYS, glows, strict=True)))
+                states = (None if led is None else _LED_STATES[led] for led in leds)
+                self.state.update(dict(zip(_HEAD_KEYS, states, strict=True)))
             case own.Radar(distance):
                 self.state.update(radar=distance)
             case own.Odometer():
@@ -195,45 +180,45 @@ class Mip(WowWee):
     def _game_frame(self, mode: str) -> bytes:
         self._playing_game = mode != "app"
         if self._playing_game:
-            self.remember("has_played", True)
+            self.memory.remember("has_played", True)
         self.state.update_soon({"mode": mode})
         return frame(OwnOp.SET_GAME, code_of(own.GAMES, mode))
 
     async def _leave_game(self) -> None:
         self._leaving_game = True
-        await self.send(Command(partial(self._game_frame, "app"), GAP_S, Priority.STOP))
+        data = partial(self._game_frame, "app")
+        await self.channel.send(Command(data, GAP_S, Priority.STOP))
 
     def _choose_game(self, mode: str) -> Movement:
         async def perform(run: Run) -> None:
             data = partial(self._game_frame, mode)
-            await self.send(change(self, "mode", data, priority=Priority.MOTION))
+            command = change(self.channel, "mode", data, priority=Priority.MOTION)
+            await self.channel.send(command)
             run.under_way()
             if mode != "app":
                 await forever()
 
-        return Movement(
-            perform=perform, limit_s=self.settings.motion_limit_s, brakes=False
-        )
+        limit_s = self.settings.motion_limit_s
+        return Movement(perform=perform, limit_s=limit_s, brakes=False)
 
     def _show_head(self, key: str, wanted: LampChange) -> Job:
         def encode() -> bytes:
             # One frame sets all four, so it takes the others as they are by then.
-            self.state.update_soon({key: wanted.glow})
-            return own.set_head(
-                [_LEDS.get(self.state[each], "on") for each in _HEAD_KEYS]
-            )
+            self.state.update_soon({key: wanted.state})
+            leds = [_LEDS.get(self.state[each], "on") for each in _HEAD_KEYS]
+            return own.set_head(leds)
 
         async def job() -> None:
             if any(self.state[each] is None for each in _HEAD_KEYS):
                 await self.ask(Op.EYES, own.Head, tries=TRIES)
-            await self.send(change(self, key, encode))
+            await self.channel.send(change(self.channel, key, encode))
 
         return job
 
-    async def _sense_claps(self, on: bool) -> None:
+    async def _set_clap_sensing(self, on: bool) -> None:
         data = frame(OwnOp.SET_CLAP_SENSING, on)
         await self._set_claps("clap_sensing", on, data, after="clap_gap")
-        self.remember("clap_sensing", on)
+        self.memory.remember("clap_sensing", on)
 
     async def _set_clap_gap(self, gap: int) -> None:
         data = protocol.set_clap_gap(gap)
@@ -241,11 +226,11 @@ class Mip(WowWee):
 
     async def _set_claps(self, key: str, value: int, data: bytes, after: str) -> None:
         """Change one clap setting; the toy loses it if it closely follows the other."""
-        async with self._clap_turn:
+        async with self._clap_lock:
             await sleep_until(self._clap_set_at[after] + _BETWEEN_CLAP_SETTINGS_S)
-            await self.send(self.setting(key, value, data))
+            await self.channel.send(self.setting(key, value, data))
             self._clap_set_at[key] = now()
 
     async def _reset_odometer(self) -> None:
-        await self.send(Command(frame(OwnOp.RESET_ODOMETER), GAP_S))
-        await self.ask_each((OwnOp.ODOMETER, own.Odometer))
+        await self.channel.send(Command(frame(OwnOp.RESET_ODOMETER), GAP_S))
+        await self.ask_optional((OwnOp.ODOMETER, own.Odometer))

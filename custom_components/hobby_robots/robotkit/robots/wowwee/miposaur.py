@@ -7,8 +7,8 @@ from functools import partial
 from typing import Any, ClassVar, override
 
 from ...animations import Animation, Animations, repeats
-from ...capabilities import Choice, Response, Rgb
 from ...clock import happens
+from ...controls import Choice, Response, Rgb
 from ...errors import BadInputError, NoAnswerError
 from ...model import Model
 from ...motion import Movement, Run
@@ -47,8 +47,11 @@ class Miposaur(WowWee):
         super().__init__(model, settings, memory)
         self._animation: int | None = None
         self._animation_ended = asyncio.Event()
+        self._animations = Animations(settings, self._play, numbers=range(256))
+
         can = self.can
-        self._animations = Animations(self, self._play, numbers=range(256))
+        can.add_animations(self._animations)
+        can.add_animation_picker(self._animations, self.memory)
         can.readings |= {"ball_range", "ball_angle"}
         can.add_named_readings(
             {
@@ -56,24 +59,14 @@ class Miposaur(WowWee):
                 "battery_type": tuple(own.BATTERY_TYPES.values()),
             }
         )
-        can.events["ball"] = (
-            "shaken",
-            "beam_off",
-            "close",
-            "dance",
-            *(f"object_{side}" for side in own.SIDES.values()),
-        )
-        can.choices["mood"] = Choice(
-            tuple(own.MOODS.values()),
-            lambda mood: self.setting(
-                "mood", mood, frame(OwnOp.MOOD, code_of(own.MOODS, mood))
-            ),
-        )
-        can.buttons["sit"] = partial(self._take, Stance.SIT)
-        can.buttons["stand"] = partial(self._take, Stance.STAND)
-        self.prefer("animation_sound", default=True)
+        objects = (f"object_{side}" for side in own.SIDES.values())
+        can.events["ball"] = ("shaken", "beam_off", "close", "dance", *objects)
+        can.choices["mood"] = Choice(tuple(own.MOODS.values()), self._set_mood)
+        can.buttons["sit"] = partial(self._set_stance, Stance.SIT)
+        can.buttons["stand"] = partial(self._set_stance, Stance.STAND)
+        self.memory.add_preference("animation_sound", default=True)
         can.switches["animation_sound"] = partial(
-            self.set_preference, "animation_sound"
+            self.memory.set_preference, "animation_sound"
         )
         can.actions.update(
             blink_eyes=self._blink_eyes,
@@ -82,19 +75,18 @@ class Miposaur(WowWee):
         )
 
     @override
-    def steady_chest(self, rgb: Rgb, fade_s: float) -> bytes:
+    def encode_chest(self, rgb: Rgb, fade_s: float) -> bytes:
         # Scenes fade all their lights alike, so a long fade is shortened, not refused.
         return own.set_chest(rgb, min(round(fade_s * 1000), own.MOST_FADE_MS))
 
     @override
-    async def own_settings(self) -> Response:
+    async def read_model_settings(self) -> Response:
         eyes = await self.ask(Op.EYES, own.Eyes, tries=TRIES)
         bootloader = None
         # No SDK asks this, so it may well go unanswered.
         with suppress(NoAnswerError):
-            bootloader = asdict(
-                (await self.ask(OwnOp.BOOTLOADER, own.Bootloader)).version
-            )
+            report = await self.ask(OwnOp.BOOTLOADER, own.Bootloader)
+            bootloader = asdict(report.version)
         return {"eyes": asdict(eyes), "bootloader": bootloader}
 
     @override
@@ -116,8 +108,8 @@ class Miposaur(WowWee):
                 self.events.tell("animation", "finished", {"animation": name})
             case own.Ball():
                 self._on_ball(report)
-            case own.BallBearing(reach, angle):
-                self.state.update(ball_range=reach, ball_angle=angle)
+            case own.BallBearing(distance, angle):
+                self.state.update(ball_range=distance, ball_angle=angle)
             case own.BallDance():
                 self.events.tell("ball", "dance", {})
 
@@ -143,15 +135,19 @@ class Miposaur(WowWee):
             self._animation_ended.clear()
 
         data = own.play_animation(number, sound=self.state["animation_sound"])
+        command = Command(data, GAP_S, Priority.MOTION, on_write=written)
         for _ in repeats(repeat):
-            await self.send(Command(data, GAP_S, Priority.MOTION, on_write=written))
+            await self.channel.send(command)
             run.under_way()
             if not await happens(self._animation_ended, _ANIMATION_S):
                 run.expire()
                 return
         await self.after_stop()
 
-    def _take(self, stance: Stance) -> Movement:
+    def _set_mood(self, mood: str) -> Command:
+        return self.setting("mood", mood, frame(OwnOp.MOOD, code_of(own.MOODS, mood)))
+
+    def _set_stance(self, stance: Stance) -> Movement:
         return self.moves.change_posture(frame(Op.POSTURE, stance))
 
     def _fall_over(self, direction: str) -> Movement:
@@ -159,7 +155,7 @@ class Miposaur(WowWee):
             raise BadInputError(
                 "not_one_of", field="direction", value=direction, allowed="forward"
             )
-        return self._take(Stance.FALL_ON_FACE)
+        return self._set_stance(Stance.FALL_ON_FACE)
 
     def _blink_eyes(self, on_time: float, off_time: float, count: int) -> Command:
         data = own.blink_eyes(round(on_time * 1000), round(off_time * 1000), count)

@@ -7,20 +7,21 @@ from contextlib import suppress
 from dataclasses import asdict
 from typing import Any, ClassVar, override
 
-from ...capabilities import Choice, Job, Level, Response, Rgb
 from ...clock import start
+from ...controls import Choice, Job, Lamp, Level, Response, Rgb
+from ...driving import Wheels
 from ...errors import BadInputError, NoAnswerError, RobotError, check_range
 from ...model import Model
 from ...outbox import Command, Priority
-from ...robot import REPEAT_AFTER_S, Robot
+from ...robot import Robot
 from ...settings import Settings, percent_between
 from ...sounds import Sounds
-from ...stopping import PendingStop
+from ...stopping import REPEAT_AFTER_S, PendingStop
 from . import protocol
-from .chest import ChestLamp
+from .chest import BLINK_MS, ChestLamp
 from .commands import GAP_S, change, question
 from .moves import Moves
-from .protocol import Op, code_of, frame
+from .protocol import USER_ADDRESSES, Op, code_of, frame
 
 # A toy can lose a reply.
 TRIES = 3
@@ -45,15 +46,26 @@ class WowWee(Robot):
     def __init__(
         self, model: Model, settings: Settings, memory: dict[str, Any]
     ) -> None:
-        """Declare what both toys can do."""
+        """Assemble the parts, and declare what both toys can do."""
         super().__init__(model, settings, memory, protocol.Decoder(self.reports))
         # Until the toy has shown its model, it gets only what both take alike.
         self.identified = False
-        self.moves = Moves(self, self.degrees_per_unit)
-        self._chest = ChestLamp(self, self.steady_chest, fades=self.fades)
+        self.moves = moves = Moves(self.channel, self.lanes.body, self.degrees_per_unit)
+        self._chest = ChestLamp(self.channel, self.state, self.encode_chest)
         self._in_long_sound = False
-        Sounds(self, self.sounds, self._play_sounds, favourites=self.favourite_sounds)
+
         can = self.can
+        can.add_wheels(Wheels(moves.follow, proportional=True))
+        can.add_sounds(
+            Sounds(self.sounds, self._play_sounds, favourites=self.favourite_sounds)
+        )
+        can.lamps["chest"] = Lamp(
+            show=self._chest.show,
+            colour=True,
+            fades=self.fades,
+            flashes=True,
+            effects=tuple(BLINK_MS),
+        )
         can.readings |= {"battery", "voltage", "fallen"}
         can.add_named_readings({"posture": tuple(self.postures.values())})
         can.events |= {
@@ -63,18 +75,15 @@ class WowWee(Robot):
             "ir_code": ("received",),
             "other_robot": ("seen",),
         }
-        can.choices["sensing"] = Choice(
-            tuple(self.sensing.values()),
-            lambda mode: self.setting("sensing", mode, self._sensing_frame(mode)),
-        )
-        can.levels["volume"] = Level(
-            protocol.VOLUMES,
-            lambda level: self.setting(
-                "volume", level, frame(self.set_volume_op, level)
-            ),
-        )
+        can.choices["sensing"] = Choice(tuple(self.sensing.values()), self._set_sensing)
+        can.levels["volume"] = Level(protocol.VOLUMES, self._set_volume)
         can.buttons["sleep"] = lambda: self._sleep
         can.actions.update(
+            drive_crazy=Wheels(moves.follow_crazy).drive,
+            drive_timed=moves.drive_timed,
+            drive_distance=moves.drive_distance,
+            turn=moves.turn,
+            blink_lamp=self._chest.blink,
             send_ir_code=self._send_ir_code,
             detect_robots=self._detect_robots,
             write_user_byte=self._write_user_byte,
@@ -83,11 +92,11 @@ class WowWee(Robot):
         )
 
     @abstractmethod
-    def steady_chest(self, rgb: Rgb, fade_s: float) -> bytes:
+    def encode_chest(self, rgb: Rgb, fade_s: float) -> bytes:
         """Encode a steady colour."""
 
     @abstractmethod
-    async def own_settings(self) -> Response:
+    async def read_model_settings(self) -> Response:
         """Read the settings that only this model has."""
 
     @abstractmethod
@@ -99,9 +108,9 @@ class WowWee(Robot):
     ) -> Any:
         """Send a question, and return the report that answers it."""
         command = question(op, lambda report: isinstance(report, answer))
-        return await self.send(command, tries=tries)
+        return await self.channel.send(command, tries=tries)
 
-    async def ask_each(self, *questions: tuple[int, type]) -> None:
+    async def ask_optional(self, *questions: tuple[int, type]) -> None:
         """Ask for things that we can do without, should a reply be lost."""
         for op, answer in questions:
             with suppress(NoAnswerError):
@@ -109,44 +118,45 @@ class WowWee(Robot):
 
     def setting(self, key: str, value: object, data: bytes) -> Command:
         """Return the command that changes a setting, and shows it as changed."""
-        return change(self, key, data, self.showing(key, value))
+        return change(self.channel, key, data, self.state.setter(key, value))
 
     async def restore_sensing(self) -> None:
         """Switch sensing on again after something that switched it off."""
         if (mode := self.state["sensing"]) not in (None, "off"):
-            await self.send(Command(self._sensing_frame(mode), GAP_S, Priority.MOTION))
+            data = self._sensing_frame(mode)
+            await self.channel.send(Command(data, GAP_S, Priority.MOTION))
 
     async def _identify(self) -> None:
         # The status request is the same on both toys, and its reply tells them apart.
         answers = protocol.Status, protocol.OtherModel
         status = await self.ask(Op.STATUS, answers, tries=TRIES)
         if isinstance(status, protocol.OtherModel):
-            await self.say_goodbye()
+            await self.before_disconnect()
             raise RobotError("wrong_model", found=status.name)
         self.identified = True
 
     @override
     async def probe(self) -> bool:
         await self._identify()
-        await self.say_goodbye()
+        await self.before_disconnect()
         return True
 
     @override
     async def greet(self) -> None:
         self.identified = False
         # Moves that the toy times itself go on without a link.
-        await self.stop_first()
+        await self.lanes.stop_first()
         await self._identify()
         # A move can switch sensing off, so it is read before the first can be made.
-        await self.ask_each((Op.SENSING, protocol.Sensing))
+        await self.ask_optional((Op.SENSING, protocol.Sensing))
 
     @override
     async def poll(self, *, first: bool) -> None:
         if not first:
             await self.ask(Op.STATUS, protocol.Status)
-        await self.ask_each((Op.CHEST, protocol.Chest))
+        await self.ask_optional((Op.CHEST, protocol.Chest))
         if first:
-            await self.ask_each(
+            await self.ask_optional(
                 (Op.VOLUME, protocol.Volume),
                 (Op.FIRMWARE, protocol.Firmware),
                 (Op.HARDWARE, protocol.Hardware),
@@ -154,7 +164,7 @@ class WowWee(Robot):
 
     @override
     async def halt(self) -> None:
-        await self.send(Command(frame(Op.STOP), GAP_S, Priority.STOP))
+        await self.channel.send(Command(frame(Op.STOP), GAP_S, Priority.STOP))
         if self.identified:
             await self.after_stop()
 
@@ -184,12 +194,13 @@ class WowWee(Robot):
         await super().stop()
         # Not part of `halt`, where the end of every drive would cut a sound short.
         if self._in_long_sound:
-            self.outbox.post(self._play_sounds([self.sounds["mute_stop"]], 0, 1))
+            mute = self._play_sounds([self.sounds["mute_stop"]], pause_s=0, repeat=1)
+            self.channel.outbox.post(mute)
 
     @override
-    async def say_goodbye(self) -> None:
+    async def before_disconnect(self) -> None:
         await self._chest.end_flash()
-        await self.send(Command(frame(Op.LEAVE_APP_MODE), GAP_S, Priority.STOP))
+        await self.channel.send(Command(frame(Op.LEAVE_APP_MODE), GAP_S, Priority.STOP))
 
     @override
     def on_report(self, report: object) -> None:
@@ -221,7 +232,7 @@ class WowWee(Robot):
         posture = status.posture
         fallen = None if posture is None else posture in self.fallen_postures
         if (fallen or posture == "picked_up") and posture != self.state["posture"]:
-            self.moves.lost_footing()
+            self.moves.on_balance_lost()
         self.state.update(
             battery=percent_between(
                 status.battery_raw, protocol.BATTERY_EMPTY, protocol.BATTERY_FULL
@@ -233,6 +244,12 @@ class WowWee(Robot):
 
     def _sensing_frame(self, mode: str) -> bytes:
         return frame(Op.SET_SENSING, code_of(self.sensing, mode))
+
+    def _set_sensing(self, mode: str) -> Command:
+        return self.setting("sensing", mode, self._sensing_frame(mode))
+
+    def _set_volume(self, level: int) -> Command:
+        return self.setting("volume", level, frame(self.set_volume_op, level))
 
     def _play_sounds(self, sounds: list[int], pause_s: float, repeat: int) -> Command:
         if len(sounds) > protocol.MOST_SOUNDS:
@@ -254,16 +271,14 @@ class WowWee(Robot):
 
     def _detect_robots(self, own_id: int, power: int) -> Job:
         async def job() -> None:
-            await self.send(Command(frame(Op.DETECT, own_id, power), GAP_S))
+            await self.channel.send(Command(frame(Op.DETECT, own_id, power), GAP_S))
             # Detection takes the sensors from gestures and radar.
-            await self.ask_each((Op.SENSING, protocol.Sensing))
+            await self.ask_optional((Op.SENSING, protocol.Sensing))
 
         return job
 
     def _write_user_byte(self, address: int, value: int) -> Command:
-        check_range(
-            "address", address, protocol.USER_ADDRESSES[0], protocol.USER_ADDRESSES[-1]
-        )
+        check_range("address", address, USER_ADDRESSES[0], USER_ADDRESSES[-1])
         return Command(frame(Op.WRITE_BYTE, address, value), GAP_S)
 
     def _read_user_byte(self, address: int) -> Job:
@@ -272,20 +287,19 @@ class WowWee(Robot):
 
         async def job() -> Response:
             command = question(Op.READ_BYTE, matches, address)
-            stored: protocol.StoredByte = await self.send(command, tries=TRIES)
-            return asdict(stored)
+            return asdict(await self.channel.send(command, tries=TRIES))
 
         return job
 
     async def _read_settings(self) -> Response:
         detection = await self.ask(Op.DETECTION, protocol.Detection, tries=TRIES)
-        return {"detection": asdict(detection), **await self.own_settings()}
+        return {"detection": asdict(detection), **await self.read_model_settings()}
 
     async def _sleep(self) -> None:
         await self.stop()
-        outbox = self.outbox
+        outbox = self.channel.outbox
         try:
-            await self.send(Command(frame(Op.SLEEP), GAP_S))
+            await self.channel.send(Command(frame(Op.SLEEP), GAP_S))
             await self.confirm_delivery()
         except RobotError as error:
             # The toy can be gone before the write returns, as it was asked to be.

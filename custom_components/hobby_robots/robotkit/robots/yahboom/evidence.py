@@ -2,11 +2,11 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable
+from dataclasses import dataclass
 
 from ...clock import now, sleep_until
 from ...errors import NoAnswerError
-from ...robot import REPEAT_AFTER_S
-from ...stopping import PendingStop
+from ...stopping import REPEAT_AFTER_S, PendingStop
 from .firmware import Firmware
 from .protocol import GAP_S
 from .reports import LAG_S, Reports
@@ -17,25 +17,20 @@ _BLIND_REPEAT_S = 2.0
 _ON_THE_LINE_S = 0.025
 
 
+@dataclass
 class Evidence:
     """A stop is heard unless a report shows a deaf spell, and right after one."""
 
-    def __init__(
-        self,
-        firmware: Firmware,
-        reports: Reports,
-        confirm: Callable[[], Awaitable[None]],
-    ) -> None:
-        """Take the car's reports, and the way to wait for the link's own word."""
-        self._firmware = firmware
-        self._reports = reports
-        self._confirm = confirm
+    firmware: Firmware
+    reports: Reports
+    # Waits for the link's own word.
+    confirm: Callable[[], Awaitable[None]]
 
     async def delivery(self, stop: PendingStop, *, link_proves: bool) -> None:
         """Let the stop's caller return, or raise if the car cannot have heard it."""
-        reports = self._reports
+        reports = self.reports
         count = reports.count
-        await self._confirm()
+        await self.confirm()
         if stop.moving and reports.expected:
             if reports.frequent and not link_proves:
                 # Meanwhile a stop that was lost is not left at that.
@@ -48,7 +43,7 @@ class Evidence:
 
     async def hearing(self, stop: PendingStop, *, link_proves: bool) -> None:
         """Repeat a stop that has been delivered, until the car has heard it."""
-        reports, deaf_s = self._reports, self._firmware.deaf_s
+        reports, deaf_s = self.reports, self.firmware.deaf_s
         count = reports.count
         await reports.after(count, REPEAT_AFTER_S)
         await self._repeat(stop)
@@ -75,24 +70,24 @@ class Evidence:
     @property
     def _may_hang(self) -> bool:
         """Whether it may be waiting for an echo, as only its next report rules out."""
-        reports = self._reports
+        reports = self.reports
         due = reports.bound_to_come and not reports.surely_listening
-        return due and self._firmware.hangs_at_reports
+        return due and self.firmware.hangs_at_reports
 
     async def _on_next_report(
         self, stop: PendingStop, needed: Callable[[], bool] = lambda: True
     ) -> None:
-        reports, since = self._reports, now()
+        reports, since = self.reports, now()
         count = reports.count
         while needed() and not await reports.after(count, _BLIND_REPEAT_S):
-            if now() - since > self._firmware.deaf_s + 1.5:
+            if now() - since > self.firmware.deaf_s + 1.5:
                 stop.lose_sight()
             await self._repeat(stop)
         await self._repeat(stop, 2)
         # If the fan's frame has won the pile, it sets the wheels only after its delay.
-        await asyncio.sleep(self._firmware.fan_gap_s - GAP_S)
+        await asyncio.sleep(self.firmware.fan_gap_s - GAP_S)
 
     async def _repeat(self, stop: PendingStop, times: int = 1) -> None:
         for _ in range(times):
             await stop.repeat()
-        await self._confirm()
+        await self.confirm()

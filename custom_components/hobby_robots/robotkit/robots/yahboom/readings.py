@@ -22,7 +22,7 @@ def offered(firmware: Firmware) -> set[str]:
     return keys
 
 
-def believed(
+def measured(
     report: Sensors, firmware: Firmware, mode: Mode | None
 ) -> dict[str, object]:
     """Return the values of a report that were measured, in a mode if it is known."""

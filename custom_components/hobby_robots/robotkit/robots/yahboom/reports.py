@@ -4,11 +4,13 @@ import asyncio
 import math
 
 from ...clock import happens, now
+from ...memory import Memory
 from .firmware import Firmware
 from .protocol import GAP_S, Sensors
 
 # A report takes 50 ms to print, and a frame 20 ms to arrive.
 LAG_S = 0.15
+UNO_BOOT_S = 2.0
 # Frames are kept this far from a spell that is foreseen.
 _MARGIN_S = 0.25
 _USUAL_IDLE_S = 1.0
@@ -24,15 +26,16 @@ _FRAME_S = 0.04
 class Reports:
     """The rhythm of the full reports on one link."""
 
-    def __init__(self, firmware: Firmware, *, has_reported: bool) -> None:
-        """Take whether the car is known to report, from earlier links."""
-        self.has_reported = has_reported
+    def __init__(self, firmware: Firmware, memory: Memory) -> None:
+        """Take the memory, which tells whether the car reported on earlier links."""
+        self._memory = memory
+        # The time from which a first report is awaited.
         self.linked_at = -math.inf
         self._firmware = firmware
         self._arrived = asyncio.Event()
-        self.start_afresh()
+        self.reset()
 
-    def start_afresh(self) -> None:
+    def reset(self) -> None:
         """Forget the last link's."""
         self.count = 0
         self.last_at = -math.inf
@@ -45,10 +48,6 @@ class Reports:
         self._put_off_s = 0.0
         # The shortest time seen from one report to the start of the next one's spell.
         self._idle_s: float | None = None
-
-    def link_opened(self) -> None:
-        """Note the time from which a first report is awaited."""
-        self.linked_at = now()
 
     @property
     def spell_s(self) -> float:
@@ -79,8 +78,9 @@ class Reports:
     @property
     def bound_to_come(self) -> bool:
         """Whether a car that is in manual, and not hung, will report in the end."""
+        has_reported = bool(self._memory.get("has_reported"))
         # An Arduino's fan silences it for good, and may have been left on.
-        return self.has_reported if self._firmware.board == "pi" else self.expected
+        return has_reported if self._firmware.board == "pi" else self.expected
 
     @property
     def pi_may_be_booting(self) -> bool:
@@ -136,6 +136,8 @@ class Reports:
             self._fan_doubts -= 1
         self.last_at, self._put_off_s = now(), 0.0
         self.wake()
+        if self.count == 1:
+            self._memory.remember("has_reported", True)
         return in_rhythm
 
     def wake(self) -> None:

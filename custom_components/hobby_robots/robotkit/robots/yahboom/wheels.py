@@ -1,21 +1,21 @@
 """A Yahboom's wheels, whose speed can be stepped but neither set nor read."""
 
 import asyncio
-from collections.abc import Callable
+from dataclasses import dataclass
 import math
-from typing import TYPE_CHECKING, Any
 
+from ...channel import Channel
 from ...clock import forever, now
-from ...driving import Course, Direction, Wheels, nearest_step
+from ...driving import Course, Direction, nearest_step
+from ...lanes import Lanes
 from ...links import LinkKind
 from ...motion import Run
 from ...outbox import Command, Priority
-from . import protocol
+from .car_state import STILL, CarState
 from .firmware import Firmware
+from .gate import FrameGate
 from .protocol import GAP_S, Camera, Move, Speed, Spin
-
-if TYPE_CHECKING:
-    from .robot import Yahboom
+from .reports import Reports
 
 # A serial link stays up while its car restarts, at another speed. Only a break in the
 # rhythm of its reports tells, so without them the speed is believed for this long.
@@ -24,8 +24,7 @@ _SPEED_TRUSTED_S = 30.0
 _BOOTING_SPEED_TRUSTED_S = 1.0
 # A script's next drive is likely to want the speed that its last one had.
 _SLOW_DOWN_AFTER_S = 5.0
-_RESTATE_AFTER_S = 0.3
-_STILL = (Move.STOP, Spin.NONE)
+_RESEND_AFTER_S = 0.3
 _GAITS = {
     Direction.FORWARD: (Move.FORWARD, Spin.NONE),
     Direction.BACKWARD: (Move.BACKWARD, Spin.NONE),
@@ -36,7 +35,7 @@ _GAITS = {
 }
 
 
-class SpeedLadder:
+class SpeedTracker:
     """Works out the speed from the steps that have been sent."""
 
     def __init__(self, firmware: Firmware) -> None:
@@ -48,146 +47,137 @@ class SpeedLadder:
         """Note that the speed may be anything."""
         firmware = self._firmware
         self._steps_left = firmware.steps_to_end
-        self._rung = firmware.speeds if firmware.speed_end is Speed.UP else 1
+        self._level = firmware.speeds if firmware.speed_end is Speed.UP else 1
 
     @property
     def known(self) -> bool:
         """Whether an end has been reached, from which steps can be counted."""
         return not self._steps_left
 
-    def at_most(self, rung: int) -> bool:
+    def at_most(self, level: int) -> bool:
         """Tell whether the speed is known to be no higher than this."""
-        return self.known and self._rung <= rung
+        return self.known and self._level <= level
 
-    def step_toward(self, rung: int) -> Speed:
+    def step_toward(self, level: int) -> Speed:
         """Return the next step on the way to a speed, counted from 1."""
         if self._steps_left:
             return self._firmware.speed_end
-        if rung == self._rung:
+        if level == self._level:
             return Speed.SAME
-        return Speed.UP if rung > self._rung else Speed.DOWN
+        return Speed.UP if level > self._level else Speed.DOWN
 
     def took(self, step: Speed) -> None:
         """Note a step that was sent."""
         if self._steps_left:
             self._steps_left -= 1
         else:
-            self._rung += 1 if step is Speed.UP else -1
+            self._level += 1 if step is Speed.UP else -1
 
 
+@dataclass
 class Drivetrain:
-    """Keeps what the wheels were told, which every positional frame must repeat.
+    """Sets the gait and steps the speed.
 
     A car that stands idle is stepped to its lowest speed, so that any drive can set off
     at once, and is never faster than was asked.
     """
 
-    def __init__(self, robot: Yahboom) -> None:
-        """Offer driving."""
-        self.speed = SpeedLadder(robot.firmware)
+    firmware: Firmware
+    car: CarState
+    reports: Reports
+    gate: FrameGate
+    channel: Channel
+    lanes: Lanes
+    _used_at = -math.inf
+    _speed_in_doubt = False
+
+    def __post_init__(self) -> None:
+        """Start not knowing the speed."""
+        self.speed = SpeedTracker(self.firmware)
         # It has been stepped down since it last drove, by frames that each said stop.
         self.slowed = asyncio.Event()
-        self.stopped_at = -math.inf
-        self._robot = robot
-        self._gait = _STILL
-        self._used_at = -math.inf
-        self._speed_in_doubt = False
-        Wheels(robot, self._follow)
-
-    @property
-    def still(self) -> bool:
-        """Whether the wheels were last told to stand."""
-        return self._gait == _STILL
 
     def stopping(self) -> None:
         """Let no frame from now on turn the wheels."""
-        if not self.still:
-            self._gait, self._used_at, self.stopped_at = _STILL, now(), now()
-            self._robot.later("slow_down", _SLOW_DOWN_AFTER_S, self._robot.show_motion)
+        if not self.car.wheels_still:
+            self.car.gait = STILL
+            self._used_at = self.car.stopped_at = now()
+            self.channel.set_timer("slow_down", _SLOW_DOWN_AFTER_S, self.lanes.show)
             if self._speed_in_doubt:
                 self.doubt_speed()
 
     def doubt_speed(self) -> None:
         """Have the speed stepped afresh, once that cannot make a driving car lurch."""
-        self._speed_in_doubt = not self.still
-        if self.still:
+        self._speed_in_doubt = not self.car.wheels_still
+        if self.car.wheels_still:
             self.speed.forget()
 
-    @property
-    def _speed_is_stale(self) -> bool:
-        """Whether the car may have started afresh, unseen, since the last step."""
-        robot = self._robot
-        silent_s = now() - max(self._used_at, robot.reports.last_at)
-        if robot.reports.pi_may_be_booting:
-            return silent_s > _BOOTING_SPEED_TRUSTED_S
-        return silent_s > _SPEED_TRUSTED_S and robot.link.kind is not LinkKind.BLE
+    def forget_stale_speed(self) -> None:
+        """Forget the speed of a car that may have restarted, unseen, as it stood."""
+        if not self.car.wheels_still:
+            return
+        silent_s = now() - max(self._used_at, self.reports.last_at)
+        if self.reports.pi_may_be_booting:
+            if silent_s > _BOOTING_SPEED_TRUSTED_S:
+                self.speed.forget()
+        elif silent_s > _SPEED_TRUSTED_S and self.channel.link.kind is not LinkKind.BLE:
+            self.speed.forget()
 
-    def keeping_gait(self, **fields: Any) -> Callable[[], bytes]:
-        """Return a frame that, when its turn comes, keeps the wheels as they are."""
-        return lambda: self._frame(**fields)
+    async def send_stop(self, gap_s: float = GAP_S) -> None:
+        """Send the stop frame, once `stopping` has been called."""
+        gap_s = max(gap_s, self.car.gap_s)
+        await self.channel.send(Command(self.car.frame, gap_s, Priority.STOP))
 
-    def _frame(self, **fields: Any) -> bytes:
-        # A frame can push a waiting one out, so each carries the camera's stop too.
-        if self._robot.camera.stopping:
-            fields.setdefault("camera", Camera.STOP)
-        return protocol.positional(*self._gait, **fields)
-
-    def restate(self) -> None:
+    def resend_gait(self) -> None:
         """Send the gait again, in case its frame was lost."""
-        robot = self._robot
-        robot.outbox.post(
-            Command(
-                self._frame,
-                GAP_S,
-                Priority.MOTION,
-                key="gait",
-                when=lambda: not (self.still or robot.camera.levelling),
-            )
+
+        def wanted() -> bool:
+            return not self.car.wheels_still and self.car.camera is not Camera.LEVEL
+
+        self.channel.outbox.post(
+            Command(self.car.frame, GAP_S, Priority.MOTION, key="gait", when=wanted)
         )
 
     def slow_down_when_idle(self) -> None:
         """Keep a step toward the lowest speed waiting, while the link lasts."""
-        robot = self._robot
 
         def wanted() -> bool:
-            idle = robot.body.run is None and robot.modes.manual and robot.standing()
-            lately = self.speed.known and robot.is_due("slow_down")
+            free = self.lanes.body.run is None and self.car.manual
+            idle = free and self.gate.standing()
+            lately = self.speed.known and self.channel.has_timer("slow_down")
             return idle and not (lately or self.speed.at_most(1))
 
         def encode() -> bytes:
             self.speed.took(step := self.speed.step_toward(1))
             self._used_at = now()
-            robot.call_off("slow_down")
+            self.channel.cancel_timer("slow_down")
             if self.speed.at_most(1):
                 self.slowed.set()
-            robot.later("step", 0, self.slow_down_when_idle)
-            return self._frame(speed=step)
+            self.channel.set_timer("step", 0, self.slow_down_when_idle)
+            return self.car.frame(speed=step)
 
-        robot.outbox.post(Command(encode, GAP_S, key="step", when=wanted))
+        self.channel.outbox.post(Command(encode, GAP_S, key="step", when=wanted))
 
-    async def _follow(self, course: Course, run: Run) -> None:
-        robot, gait, speed = self._robot, _GAITS[course.direction], self.speed
-        rung = nearest_step(course.effort, robot.firmware.speeds)
+    async def follow(self, course: Course, run: Run) -> None:
+        """Hold a course, in manual, until cancelled."""
+        gait, speed = _GAITS[course.direction], self.speed
+        level = nearest_step(course.effort, self.firmware.speeds)
 
         def encode() -> bytes:
             self._used_at = now()
-            if (step := speed.step_toward(rung)) is not Speed.SAME:
+            if (step := speed.step_toward(level)) is not Speed.SAME:
                 speed.took(step)
-            if speed.at_most(rung) or not self.still:
-                robot.later("restate", _RESTATE_AFTER_S, self.restate)
-                self._gait = gait
+            if speed.at_most(level) or not self.car.wheels_still:
+                self.channel.set_timer("resend", _RESEND_AFTER_S, self.resend_gait)
+                self.car.gait = gait
                 self.slowed.clear()
                 run.start_clock()
-            return self._frame(speed=step)
+            return self.car.frame(speed=step)
 
-        if self.still and self._speed_is_stale:
-            speed.forget()
-        if not robot.modes.manual:
-            await robot.modes.leave()
-        command = Command(encode, GAP_S, Priority.MOTION, when=robot.takes_frames)
-        while self._gait != gait or speed.step_toward(rung) is not Speed.SAME:
-            await robot.send(command)
-            if self._gait == gait:
+        command = Command(encode, GAP_S, Priority.MOTION, when=self.gate.takes_frames)
+        while self.car.gait != gait or speed.step_toward(level) is not Speed.SAME:
+            await self.channel.send(command)
+            if self.car.gait == gait:
                 run.under_way()
         run.under_way()
         await forever()

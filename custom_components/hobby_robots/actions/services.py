@@ -1,7 +1,7 @@
 """Registers the actions, and carries each out on all its robots at once."""
 
 import asyncio
-from collections.abc import Awaitable, Callable, Coroutine, Mapping
+from collections.abc import Awaitable, Coroutine, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -21,15 +21,16 @@ from homeassistant.helpers.service import async_register_admin_service
 from homeassistant.helpers.target import TargetSelection
 from homeassistant.util.async_ import create_eager_task
 
-from .actions import ACTIONS, Action
-from .const import DOMAIN
-from .coordinator import RobotCoordinator
-from .errors import translated, translating
-from .robotkit.capabilities import Deed, Offline, Response, Risky
-from .robotkit.errors import BadInputError, RobotError
-from .robotkit.motion import Movement, next_order
-from .robotkit.routines.together import StartingLine
-from .targets import async_all_robots, async_check_control, async_targeted
+from ..const import DOMAIN
+from ..coordinator import RobotCoordinator
+from ..errors import translated, translating
+from ..lookup import async_all_robots, async_check_control
+from ..robotkit.controls import Offline, Operation, Response, Risky
+from ..robotkit.errors import BadInputError, RobotError
+from ..robotkit.motion import Movement, next_order
+from ..robotkit.routines.together import StartingLine
+from .table import ACTIONS, Action
+from .targets import async_targeted
 
 _LACKING = ("unknown_animation", "unknown_joint", "unknown_routine", "unknown_sound")
 # How long robots that can act wait for the list of one that may be passed over.
@@ -62,8 +63,8 @@ async def _async_act(call: ServiceCall) -> ServiceResponse:
     hass, action = call.hass, ACTIONS[call.service]
     with translating():
         values = action.read(call.data)
-        robots = _async_able_robots(call)
-    await async_check_control(hass, call.context, list(robots))
+        coordinators = _async_able_robots(call)
+    await async_check_control(hass, call.context, list(coordinators))
     for name, field in action.fields.items():
         if field.load is not None:
             with translating():
@@ -71,30 +72,32 @@ async def _async_act(call: ServiceCall) -> ServiceResponse:
                     field.load, hass, values[name]
                 )
                 # A robot may have been reloaded meanwhile.
-                allowed = {robot.device_id for robot in robots}
-                robots = {
-                    robot: named
-                    for robot, named in _async_able_robots(call).items()
-                    if robot.device_id in allowed
+                allowed = {coordinator.device_id for coordinator in coordinators}
+                coordinators = {
+                    coordinator: named
+                    for coordinator, named in _async_able_robots(call).items()
+                    if coordinator.device_id in allowed
                 }
     wait, confirmed = values.pop("wait", True), values.pop("confirm", False)
     order = next_order()
-    waited = await _async_list_again(values.get("animation"), robots)
-    deeds = _async_plan(call.service, values, robots)
-    for robot, deed in deeds.items():
-        if waited and isinstance(deed, Movement):
-            deeds[robot] = replace(deed, order=order)
-        if isinstance(deed, Risky):
+    waited = await _async_list_again(values.get("animation"), coordinators)
+    operations = _async_plan(call.service, values, coordinators)
+    for coordinator, operation in operations.items():
+        if waited and isinstance(operation, Movement):
+            operations[coordinator] = replace(operation, order=order)
+        if isinstance(operation, Risky):
             await _async_check_admin(call)
             if not confirmed:
-                raise translated(BadInputError("goes_limp"), robot.robot_name)
+                raise translated(BadInputError("goes_limp"), coordinator.robot_name)
     line = None
-    if action.together and len(deeds) > 1:
-        line = StartingLine(robot.robot for robot in deeds)
+    if action.together and len(operations) > 1:
+        line = StartingLine(coordinator.robot.channel for coordinator in operations)
     results = await _async_on_all(
         {
-            robot: partial(_async_perform, robot, deed, line, call.context, wait=wait)
-            for robot, deed in deeds.items()
+            coordinator: _async_perform(
+                coordinator, operation, line, call.context, wait=wait
+            )
+            for coordinator, operation in operations.items()
         }
     )
     return results if call.return_response else None
@@ -103,71 +106,77 @@ async def _async_act(call: ServiceCall) -> ServiceResponse:
 @callback
 def _async_able_robots(call: ServiceCall) -> dict[RobotCoordinator, bool]:
     """Return the robots that have the action, and whether each was named directly."""
-    robots, strangers = async_targeted(call)
+    coordinators, strangers = async_targeted(call)
     if strangers:
         raise BadInputError("not_a_robot", value=strangers)
     able = {}
-    for robot, named in robots.items():
-        if call.service in robot.robot.can.actions:
-            able[robot] = named
+    for coordinator, named in coordinators.items():
+        if call.service in coordinator.robot.can.actions:
+            able[coordinator] = named
         elif named:
-            raise robot.lacks(call.service)
+            raise coordinator.lacks(call.service)
     return able
 
 
 async def _async_list_again(
-    name: object, robots: Mapping[RobotCoordinator, bool]
+    name: object, coordinators: Mapping[RobotCoordinator, bool]
 ) -> bool:
     """Have robots that lack an animation list again, and tell whether any did."""
     jobs = {
-        robot: animations.list_again
-        for robot in robots
+        coordinator: animations.list_again
+        for coordinator in coordinators
         if name is not None
-        and (animations := robot.robot.can.animations) is not None
-        and (robot.available or not animations.named)
+        and (animations := coordinator.robot.can.animations) is not None
+        and (coordinator.available or not animations.named)
         and animations.may_be_unlisted(name)
     }
 
-    async def list_again(robot: RobotCoordinator) -> None:
-        needed = robots[robot] or len(robots) == 1
-        waited_for = needed or len(jobs) == len(robots)
+    async def list_again(coordinator: RobotCoordinator) -> None:
+        needed = coordinators[coordinator] or len(coordinators) == 1
+        waited_for = needed or len(jobs) == len(coordinators)
         try:
             async with asyncio.timeout(None if waited_for else _LIST_WAIT_S):
-                await robot.async_perform(jobs[robot], wait=True)
+                await coordinator.async_perform(jobs[coordinator], wait=True)
         except HomeAssistantError, TimeoutError:
             if needed:
                 raise
 
     if jobs:
-        await _async_on_all({robot: partial(list_again, robot) for robot in jobs})
+        await _async_on_all(
+            {coordinator: list_again(coordinator) for coordinator in jobs}
+        )
     return bool(jobs)
 
 
 @callback
 def _async_plan(
-    action: str, values: Mapping[str, Any], robots: Mapping[RobotCoordinator, bool]
-) -> dict[RobotCoordinator, Deed]:
+    action: str,
+    values: Mapping[str, Any],
+    coordinators: Mapping[RobotCoordinator, bool],
+) -> dict[RobotCoordinator, Operation]:
     """Check every robot's limits before any of them is sent a byte.
 
     An area or a label passes over a robot that is off, or lacks what was asked for,
     unless that leaves none.
     """
-    deeds: dict[RobotCoordinator, Deed] = {}
+    operations: dict[RobotCoordinator, Operation] = {}
     lacking = None
-    for robot, named in robots.items():
+    for coordinator, named in coordinators.items():
         try:
-            deeds[robot] = robot.robot.can.actions[action](**values)
+            operations[coordinator] = coordinator.robot.can.actions[action](**values)
         except RobotError as error:
-            lacking = translated(error, robot.robot_name)
+            lacking = translated(error, coordinator.robot_name)
             if named or error.key not in _LACKING:
                 raise lacking from error
-    if lacking is not None and not deeds:
+    if lacking is not None and not operations:
         raise lacking
     return {
-        robot: deed
-        for robot, deed in deeds.items()
-        if robots[robot] or robot.available or isinstance(deed, Offline)
-    } or deeds
+        coordinator: operation
+        for coordinator, operation in operations.items()
+        if coordinators[coordinator]
+        or coordinator.available
+        or isinstance(operation, Offline)
+    } or operations
 
 
 async def _async_check_admin(call: ServiceCall) -> None:
@@ -178,36 +187,42 @@ async def _async_check_admin(call: ServiceCall) -> None:
 
 
 async def _async_perform(
-    robot: RobotCoordinator,
-    deed: Deed,
+    coordinator: RobotCoordinator,
+    operation: Operation,
     line: StartingLine | None,
     context: Context,
     *,
     wait: bool,
 ) -> Response | None:
-    if isinstance(deed, Offline):
-        with translating(robot.robot_name):
-            return await deed()
-    if not isinstance(deed, Movement):
-        return await robot.async_perform(deed, wait=wait)
+    if isinstance(operation, Offline):
+        with translating(coordinator.robot_name):
+            return await operation()
+    if not isinstance(operation, Movement):
+        return await coordinator.async_perform(operation, wait=wait)
     if line is None:
-        return await robot.async_move(deed, context, wait=wait)
+        return await coordinator.async_move(operation, context, wait=wait)
+    channel = coordinator.robot.channel
     try:
-        return await robot.async_move(line.hold(robot.robot, deed), context, wait=wait)
+        return await coordinator.async_move(
+            line.hold(channel, operation), context, wait=wait
+        )
     finally:
-        line.excuse(robot.robot)
+        line.excuse(channel)
 
 
 async def _async_stop(call: ServiceCall) -> None:
     """Stop robots for any user, and before finding fault with the target."""
-    robots, strangers = dict.fromkeys(async_all_robots(call.hass), False), list[str]()
+    coordinators, strangers = (
+        dict.fromkeys(async_all_robots(call.hass), False),
+        list[str](),
+    )
     if TargetSelection(call.data).has_any_target:
-        robots, strangers = async_targeted(call)
+        coordinators, strangers = async_targeted(call)
     await _async_on_all(
         {
-            robot: partial(robot.async_stop_robot, call.context)
-            for robot, named in robots.items()
-            if named or robot.available or robot.connection.may_be_running
+            coordinator: coordinator.async_stop_robot(call.context)
+            for coordinator, named in coordinators.items()
+            if named or coordinator.available or coordinator.connection.may_be_running
         }
     )
     if strangers:
@@ -215,13 +230,13 @@ async def _async_stop(call: ServiceCall) -> None:
 
 
 async def _async_on_all(
-    jobs: Mapping[RobotCoordinator, Callable[[], Coroutine[Any, Any, Any]]],
+    jobs: Mapping[RobotCoordinator, Coroutine[Any, Any, Any]],
 ) -> dict[str, Any]:
     """Start all in the same turn, let each finish, and only then raise what failed."""
     if len(jobs) == 1:
-        ((robot, job),) = jobs.items()
-        return {robot.device_id: await job()}
-    tasks: list[Awaitable[Any]] = [create_eager_task(job()) for job in jobs.values()]
+        ((coordinator, job),) = jobs.items()
+        return {coordinator.device_id: await job}
+    tasks: list[Awaitable[Any]] = [create_eager_task(job) for job in jobs.values()]
     results = await asyncio.gather(*tasks, return_exceptions=True)
     errors = [result for result in results if isinstance(result, BaseException)]
     if len(errors) > 1 and all(
@@ -233,5 +248,6 @@ async def _async_on_all(
     if errors:
         raise errors[0]
     return {
-        robot.device_id: result for robot, result in zip(jobs, results, strict=True)
+        coordinator.device_id: result
+        for coordinator, result in zip(jobs, results, strict=True)
     }

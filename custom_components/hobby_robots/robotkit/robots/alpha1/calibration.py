@@ -1,21 +1,17 @@
 """Reading, releasing and calibrating an Alpha 1's servos, only ever on request."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
-from functools import partial
-from typing import TYPE_CHECKING
+from collections.abc import Awaitable, Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
-from ...capabilities import Job, Response
 from ...clock import sleep_until
+from ...controls import Job, Response
 from ...errors import RobotError, check_range
-from ...joints import Joint, PoseReader
+from ...joints import Joint
 from ...outbox import Command
 from . import protocol, requests
-from .bus import BETWEEN_S
+from .bus import BETWEEN_S, Bus
 from .protocol import SERVOS, Cmd, Report
-
-if TYPE_CHECKING:
-    from .robot import Alpha1
+from .servos import Servos
 
 _MOST_OFFSET = 90
 # The commands for one servo and for all, and how to read their replies.
@@ -31,37 +27,28 @@ def _about(cmd: Cmd, servo: int) -> Command:
     return replace(requests.request(cmd, servo), reply=reply)
 
 
-class Workshop:
+@dataclass
+class Calibration:
     """The actions on the servos that are not moves."""
 
-    def __init__(self, robot: Alpha1) -> None:
-        """Offer them."""
-        self._robot = robot
-        self._joints = robot.servos.joints
-        self._joints.reader = PoseReader(read=self._read_pose, goes_limp=True)
-        robot.can.actions.update(
-            read_angles=self._read_angles,
-            release_servos=self._release,
-            read_offsets=partial(self._reading, "offsets"),
-            read_servo_versions=partial(self._reading, "versions"),
-            write_offsets=self._write_offsets,
-        )
+    _servos: Servos
+    _bus: Bus
+    _stop: Callable[[], Awaitable[None]]
 
     def _ids(self, servos: Sequence[object]) -> list[int]:
-        return sorted({self._joints.find(servo).id for servo in servos})
+        return sorted({self._servos.joints.find(servo).id for servo in servos})
 
     def _by_label[T](self, values: Mapping[int, T]) -> dict[str, T]:
-        return {self._joints.by_id[s].label: value for s, value in values.items()}
+        return {self._servos.joints.by_id[s].label: v for s, v in values.items()}
 
     async def _send(
-        self, command: Command, before: Callable[[], None] | None = None
+        self, command: Command, before: Callable[[], None] = lambda: None
     ) -> Report:
         def written() -> None:
-            if before is not None:
-                before()
-            self._robot.bus.keep_clear(BETWEEN_S)
+            before()
+            self._bus.keep_clear(BETWEEN_S)
 
-        return await self._robot.bus.send(replace(command, on_write=written))
+        return await self._bus.send(replace(command, on_write=written))
 
     async def _read[T](
         self,
@@ -69,7 +56,7 @@ class Workshop:
         one: Cmd,
         every: Cmd,
         parse: Callable[[bytes], Sequence[T]],
-        before: Callable[[], None] | None = None,
+        before: Callable[[], None] = lambda: None,
     ) -> dict[int, T]:
         if not ids:
             reply = await self._send(requests.request(every), before)
@@ -79,7 +66,8 @@ class Workshop:
             for servo in ids
         }
 
-    def _reading(self, what: str, servos: Sequence[object] = ()) -> Job:
+    def reading(self, what: str, servos: Sequence[object] = ()) -> Job:
+        """Read the offsets or the versions, of all servos if none is named."""
         ids = self._ids(servos)
 
         async def job() -> Response:
@@ -89,51 +77,55 @@ class Workshop:
 
     async def _prepare_to_go_limp(self, ids: Sequence[int]) -> Callable[[], None]:
         """Bring it to rest, and return the last check before its power is cut."""
-        robot = self._robot
-        await robot.stop()
-        orders = robot.bus.orders
-        await sleep_until(robot.still_at)
+        await self._stop()
+        orders = self._bus.orders
+        await sleep_until(self._bus.still_at)
 
         def before() -> None:
-            if robot.bus.orders != orders:
+            if self._bus.orders != orders:
                 raise RobotError("called_off")
             # Limp joints do not stay where they were, so they count as unknown.
-            self._joints.note(dict.fromkeys(ids or SERVOS))
+            self._servos.joints.note(dict.fromkeys(ids or SERVOS))
 
         return before
 
-    async def _read_pose(self, ids: Sequence[int] = ()) -> dict[int, int]:
+    async def read_pose(self, ids: Sequence[int] = ()) -> dict[int, int]:
+        """Return the angles by id, which leaves those servos limp."""
         before = await self._prepare_to_go_limp(ids)
         angles = await self._read(ids, Cmd.ANGLE, Cmd.ANGLES, protocol.angles, before)
         return {servo: angle for servo, angle in angles.items() if angle is not None}
 
-    def _read_angles(self, servos: Sequence[object] = ()) -> Job:
+    def read_angles(self, servos: Sequence[object] = ()) -> Job:
+        """Read the angles by name."""
         ids = self._ids(servos)
 
         async def job() -> Response:
-            return {"angles": self._by_label(await self._read_pose(ids))}
+            return {"angles": self._by_label(await self.read_pose(ids))}
 
         return job
 
-    def _release(self, servos: Sequence[object] = ()) -> Job:
+    def release(self, servos: Sequence[object] = ()) -> Job:
+        """Cut the servos' power."""
         ids = self._ids(servos)
 
         async def job() -> None:
             if ids:
                 # Reading it is the only way to release a single servo.
-                await self._read_pose(ids)
+                await self.read_pose(ids)
             else:
                 before = await self._prepare_to_go_limp(ids)
                 await self._send(requests.request(Cmd.RELEASE), before)
 
         return job
 
-    def _write_offsets(self, offsets: Mapping[object, float]) -> Job:
+    def write_offsets(self, offsets: Mapping[object, float]) -> Job:
+        """Overwrite the calibration."""
+
         def checked(joint: Joint, offset: float) -> int:
             check_range(joint.label, offset, -_MOST_OFFSET, _MOST_OFFSET)
             return round(offset)
 
-        values = self._joints.resolve(offsets, checked)
+        values = self._servos.joints.resolve(offsets, checked)
         if len(values) == len(SERVOS):
             data = protocol.set_offsets([values[servo] for servo in SERVOS])
             commands = [replace(requests.request(Cmd.SET_OFFSETS), frame=data)]
@@ -146,7 +138,7 @@ class Workshop:
         async def job() -> Response:
             for command in commands:
                 reply = await self._send(command)
-                self._robot.servos.require_success(protocol.results(reply))
+                self._servos.require_success(protocol.results(reply))
             return {"offsets": self._by_label(values)}
 
         return job

@@ -11,10 +11,10 @@ import voluptuous as vol
 
 from homeassistant.helpers import config_validation as cv
 
-from .robotkit.capabilities import Rgb
-from .robotkit.errors import BadInputError, check_range
-from .robotkit.names import plain
-from .robotkit.numbers import as_float
+from ..robotkit.controls import Rgb
+from ..robotkit.errors import BadInputError, check_range
+from ..robotkit.names import plain
+from ..robotkit.numbers import as_float
 
 type Reader[T] = Callable[[str, object], T]
 

@@ -2,20 +2,18 @@
 
 import asyncio
 import math
-from typing import TYPE_CHECKING
 
 from ...clock import forever, now
-from ...driving import Course, Direction, Wheels, nearest_step
+from ...driving import Course, Direction, nearest_step
 from ...errors import RobotError
-from ...motion import Movement, Run
+from ...motion import Motion, Movement, Run
 from ...outbox import Priority
+from ...state import State
 from ...stopping import succeeded
 from . import protocol
-from .odometry import Approach, Standstill, gained
+from .line import Line
+from .odometry import Approach, Standstill, counter_delta
 from .protocol import Query, Status
-
-if TYPE_CHECKING:
-    from .robot import V2p2
 
 _WATCH_EVERY_S = 0.05
 _TURN_PIECE_DEGREES = 90
@@ -68,29 +66,28 @@ def _pieces(degrees: int) -> list[int]:
 class Drivetrain:
     """Driving and spinning are independent, and each goes on until it is changed."""
 
-    def __init__(self, robot: V2p2) -> None:
-        """Offer driving, distances and turns."""
-        self._robot = robot
-        self._line = robot.line
+    def __init__(self, line: Line, body: Motion, state: State) -> None:
+        """Take the line to send on, and the lane that the wheels move in."""
+        self._line = line
+        self._body = body
+        self._state = state
         # What the robot has accepted; None while that is in doubt.
         self._accepted: dict[str, int | None] = {"speed": None, "spin": None}
         # The signs of the drive and the spin that it last accepted.
-        self._way = (0, 0)
+        self._signs = (0, 0)
         self._run_out_until = -math.inf
         self._standstill: Standstill | None = None
-        Wheels(robot, self._follow)
-        robot.can.actions.update(drive_distance=self._drive_distance, turn=self._turn)
 
     async def stop(self, tries: int, priority: Priority = Priority.STOP) -> None:
         """Stop driving and turning."""
         await self._set(protocol.STOP, {"speed": 0, "spin": 0}, priority, tries=tries)
 
-    def require_obedience(self) -> None:
+    def refuse_if_autonomous(self) -> None:
         """Refuse while it roams by itself, since it then sets off after any stop."""
-        if self._robot.state["autonomous"]:
+        if self._state["autonomous"]:
             raise RobotError("autonomous")
 
-    def have_stalled(self, status: Status) -> bool:
+    def is_stalled(self, status: Status) -> bool:
         """Take in a status, and tell whether wheels that are driven stand still.
 
         The wheel speed is of no use for this: it keeps its last value.
@@ -100,13 +97,13 @@ class Drivetrain:
         counters = status.travel_ticks, status.heading_units
         return self._standstill.seconds(*counters) >= _STALL_S
 
-    def _note_way(self) -> None:
+    def _note_signs(self) -> None:
         speed, spin = (_sign(value or 0) for value in self._accepted.values())
-        if (speed, spin) == self._way:
+        if (speed, spin) == self._signs:
             return
-        if self._way[0] not in (0, speed):
+        if self._signs[0] not in (0, speed):
             self._run_out_until = now() + _RUN_OUT_S
-        self._way = speed, spin
+        self._signs = speed, spin
         grace_s = _LATE_SET_OFF_S if now() < self._run_out_until else _SET_OFF_S
         self._standstill = Standstill(_STALL_TICKS, grace_s) if speed or spin else None
 
@@ -127,11 +124,11 @@ class Drivetrain:
 
         def accepted() -> None:
             self._accepted.update(values)
-            self._note_way()
+            self._note_signs()
             if run is not None:
                 run.unanswered = False
 
-        await self._line.tell(
+        await self._line.send(
             frame, priority, on_write=written, on_accepted=accepted, tries=tries
         )
 
@@ -141,16 +138,17 @@ class Drivetrain:
         before: Status = await self._line.ask(Query.STATUS, tries=2)
         await asyncio.sleep(_VISIBLE_RUN_OUT_S / 2)
         after: Status = await self._line.ask(Query.STATUS, tries=2)
-        rolled = abs(gained(before.travel_ticks, after.travel_ticks))
-        turned = abs(gained(before.heading_units, after.heading_units))
+        rolled = abs(counter_delta(before.travel_ticks, after.travel_ticks))
+        turned = abs(counter_delta(before.heading_units, after.heading_units))
         # No stop holds a robot that roams, and Moving shows that by itself.
         return after.autonomous or (rolled < _SWAY_TICKS and turned < _SWAY_UNITS)
 
     async def _drive(self, speed: int, run: Run) -> None:
         await self._set(protocol.drive(speed), {"speed": speed}, run=run, tries=2)
 
-    async def _follow(self, course: Course, run: Run) -> None:
-        self.require_obedience()
+    async def follow(self, course: Course, run: Run) -> None:
+        """Hold a course until cancelled."""
+        self.refuse_if_autonomous()
         ahead, left = _SIGNS[course.direction]
         speed = ahead * nearest_step(course.effort, len(protocol.SPEEDS_MM_S))
         spin = left * (1 if ahead else nearest_step(course.effort, 2))
@@ -175,7 +173,8 @@ class Drivetrain:
                 return status
         raise RobotError("not_balancing")
 
-    def _drive_distance(self, distance: float, speed: float) -> Movement | None:
+    def drive_distance(self, distance: float, speed: float) -> Movement | None:
+        """Drive so many centimetres, by the wheel counter."""
         if not (ticks := round(abs(distance) * 10 / protocol.MM_PER_TICK)):
             return None
         fastest = max(2, 1 + int(abs(distance) / _CM_PER_STEP))
@@ -184,19 +183,19 @@ class Drivetrain:
         sign = 1 if distance > 0 else -1
 
         async def perform(run: Run) -> None:
-            self.require_obedience()
+            self.refuse_if_autonomous()
             start = (await self._status()).travel_ticks
             await self._drive(sign * step, run)
             run.under_way()
             approach = Approach(ticks, nominal_mm_s)
             while True:
-                gone = sign * gained(start, (await self._status()).travel_ticks)
+                gone = sign * counter_delta(start, (await self._status()).travel_ticks)
                 left_s = approach.stop_in_s(gone, self._line.round_trip_s)
                 if left_s is not None:
                     break
                 await asyncio.sleep(_WATCH_EVERY_S)
             await asyncio.sleep(left_s)
-            await succeeded(self._robot.body.brake())
+            await succeeded(self._body.brake())
             # It has arrived in time, so the run-out does not count against it.
             run.arm()
             await asyncio.sleep(_RUN_OUT_S)
@@ -214,7 +213,7 @@ class Drivetrain:
         slack = min(max(units // 2, _NEAR_UNITS), _RESTING_UNITS)
         while True:
             heading = (await self._status()).heading_units
-            short = units - left * gained(start, heading)
+            short = units - left * counter_delta(start, heading)
             still_s = standstill.seconds(heading)
             if to_rest:
                 if abs(short) <= slack and still_s >= _RESTING_S:
@@ -225,18 +224,18 @@ class Drivetrain:
                 raise RobotError("did_not_arrive")
             await asyncio.sleep(_WATCH_EVERY_S)
 
-    def _turn(self, angle: float, speed: float) -> Movement | None:
-        # A fixed turn has no speed. Pieces add up, and so would a retried one.
+    def turn(self, angle: float, speed: float) -> Movement | None:
+        """Turn at the firmware's one speed. Pieces add up, so none is retried."""
         if not (degrees := round(abs(angle))):
             return None
         left = -1 if angle > 0 else 1
 
         async def perform(run: Run) -> None:
-            self.require_obedience()
+            self.refuse_if_autonomous()
             start, units = (await self._status()).heading_units, 0
             for piece in _pieces(degrees):
                 frame = protocol.turn(left * piece)
-                await self._line.tell(frame, on_write=run.start_clock)
+                await self._line.send(frame, on_write=run.start_clock)
                 run.under_way()
                 if units:
                     # One piece is kept in hand, so a lost link leaves little to turn.

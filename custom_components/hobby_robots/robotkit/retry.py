@@ -22,7 +22,7 @@ _LATELY_S = 10.0
 _BLIND_ATTEMPT_S = 5.0
 
 
-class Lookout:
+class RetrySchedule:
     """Follows a robot's advertisements, and our failures to reach it."""
 
     def __init__(self, *, advertises: bool) -> None:

@@ -5,18 +5,18 @@ from collections import deque
 from homeassistant.core import Context
 
 from .robotkit.errors import RobotError
+from .robotkit.lanes import Lanes
 from .robotkit.motion import Lane, Movement
-from .robotkit.robot import Robot
 
 _RUNS_REMEMBERED = 32
 
 
-class Callers:
+class StoppedScripts:
     """Who moves one robot. All steps of one run of a script share their context."""
 
-    def __init__(self, robot: Robot) -> None:
+    def __init__(self, lanes: Lanes) -> None:
         """Start with nobody."""
-        self._robot = robot
+        self._lanes = lanes
         self._latest: dict[Lane, tuple[Movement, str]] = {}
         self._stopped: deque[str] = deque(maxlen=_RUNS_REMEMBERED)
 
@@ -29,7 +29,7 @@ class Callers:
     def note_stop(self, context: Context | None) -> None:
         """Note whose movements a stop is about to end. A script may stop its own."""
         for lane, (movement, caller) in self._latest.items():
-            run = self._robot.lanes[lane].run
+            run = self._lanes[lane].run
             own = context is not None and context.id == caller
             if run is not None and run.movement is movement and not own:
                 self._stopped.append(caller)

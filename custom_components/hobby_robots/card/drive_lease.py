@@ -15,11 +15,11 @@ LEASE_S = 0.6
 _SPEEDS = 6
 
 
-class Grip:
+class DriveLease:
     """Drives for as long as renewals keep one unbroken drive going.
 
     Once that drive has ended, by a stop, another movement, a fault or a lapse, the
-    grip is spent. Only a new one, which takes a new press, moves the robot again.
+    lease is spent. Only a new one, which takes a new press, moves the robot again.
     """
 
     def __init__(
@@ -29,7 +29,7 @@ class Grip:
         self.number = number
         self.coordinator = coordinator
         self._wheels = wheels
-        self._body = coordinator.robot.body
+        self._body = coordinator.robot.lanes.body
         self._taken_at = now()
         self._due = self._taken_at + LEASE_S
         self._course: Course | None = None
@@ -38,7 +38,7 @@ class Grip:
 
     @property
     def clock(self) -> float:
-        """The seconds since the grip was taken, by which renewals are dated."""
+        """The seconds since the lease was taken, by which renewals are dated."""
         return now() - self._taken_at
 
     def steer(self, course: Course, sent_at: float) -> None:
@@ -64,7 +64,7 @@ class Grip:
             raise self._failure or self._error("drive_overruled")
 
     def __call__(self) -> None:
-        """Let go, ending this grip's drive and no other movement."""
+        """Let go, ending this lease's drive and no other movement."""
         if self._run is not None:
             self._body.end(self._run)
 

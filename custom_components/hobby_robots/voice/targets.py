@@ -8,23 +8,25 @@ from homeassistant.helpers import device_registry as dr, entity_registry as er
 from homeassistant.helpers.intent import Intent
 
 from ..coordinator import RobotCoordinator
+from ..lookup import async_all_robots
 from ..robotkit.errors import BadInputError
-from ..targets import async_all_robots
 from .words import sound_of
 
 
 @callback
-def async_is_exposed(robot: RobotCoordinator, assistant: str | None) -> bool:
+def async_is_exposed(coordinator: RobotCoordinator, assistant: str | None) -> bool:
     """Tell whether the owner has exposed any of a robot's buttons.
 
     Home Assistant exposes lamps by itself, and an exposed sensor is only to be read.
     Neither is leave to drive about the house.
     """
-    entities = er.async_entries_for_device(er.async_get(robot.hass), robot.device_id)
+    entities = er.async_entries_for_device(
+        er.async_get(coordinator.hass), coordinator.device_id
+    )
     return any(
         entity.domain == Platform.BUTTON
         and async_should_expose(
-            robot.hass, assistant or conversation.DOMAIN, entity.entity_id
+            coordinator.hass, assistant or conversation.DOMAIN, entity.entity_id
         )
         for entity in entities
     )
@@ -33,12 +35,12 @@ def async_is_exposed(robot: RobotCoordinator, assistant: str | None) -> bool:
 @callback
 def async_robots_called(hass: HomeAssistant, name: str) -> list[RobotCoordinator]:
     """Return the robots whose name sounds like this."""
-    if robots := [
-        robot
-        for robot in async_all_robots(hass)
-        if sound_of(robot.robot_name) == sound_of(name)
+    if coordinators := [
+        coordinator
+        for coordinator in async_all_robots(hass)
+        if sound_of(coordinator.robot_name) == sound_of(name)
     ]:
-        return robots
+        return coordinators
     raise BadInputError("no_such_robot", value=name)
 
 
@@ -46,18 +48,20 @@ def async_robots_called(hass: HomeAssistant, name: str) -> list[RobotCoordinator
 def async_robot_meant(request: Intent, name: str) -> RobotCoordinator:
     """Return the exposed robot of this name; of several, the one by the speaker."""
     hass = request.hass
-    robots = [
-        robot
-        for robot in async_robots_called(hass, name)
-        if async_is_exposed(robot, request.assistant)
+    coordinators = [
+        coordinator
+        for coordinator in async_robots_called(hass, name)
+        if async_is_exposed(coordinator, request.assistant)
     ]
-    if not robots:
+    if not coordinators:
         raise BadInputError("not_exposed", robot=name)
-    if len(robots) > 1 and (area := _async_speakers_area(request)):
-        robots = [each for each in robots if _async_area(hass, each.device_id) == area]
-    if len(robots) != 1:
+    if len(coordinators) > 1 and (area := _async_speakers_area(request)):
+        coordinators = [
+            each for each in coordinators if _async_area(hass, each.device_id) == area
+        ]
+    if len(coordinators) != 1:
         raise BadInputError("same_name", robot=name)
-    return robots[0]
+    return coordinators[0]
 
 
 @callback

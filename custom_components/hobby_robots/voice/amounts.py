@@ -25,7 +25,7 @@ _AMOUNT = re.compile(
 )
 
 
-def read_manner(said: str, allowed: frozenset[str]) -> dict[str, float]:
+def read_amounts(said: str, allowed: frozenset[str]) -> dict[str, float]:
     """Return slots for words such as "slowly for two seconds".
 
     Any word that is left over is an error: a robot must not guess.

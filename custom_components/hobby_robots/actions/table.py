@@ -7,13 +7,13 @@ from typing import Any
 
 from homeassistant.core import HomeAssistant, SupportsResponse
 
+from ..robotkit.driving import Direction
+from ..robotkit.errors import BadInputError
+from ..robotkit.routines.form import read_frames
+from ..robotkit.routines.routine import LONGEST_FRAME_S, Units
+from ..routines.sources import read_from_folder
 from . import fields
 from .fields import Reader, flag, number, one_of, whole
-from .robotkit.driving import Direction
-from .robotkit.errors import BadInputError
-from .robotkit.routines.form import read_frames
-from .robotkit.routines.routine import LONGEST_FRAME_S, Units
-from .routines.sources import read_from_folder
 
 
 class Absent(Enum):

@@ -2,7 +2,7 @@
 
 from collections.abc import Awaitable, Callable, Mapping
 from functools import partial
-from typing import TYPE_CHECKING, Any, override
+from typing import Any, override
 
 from bleak.backends.device import BLEDevice
 import bleak_retry_connector
@@ -13,7 +13,7 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.util.hass_dict import HassKey
 
 from .const import CONF_BAUDRATE, CONF_CONNECTION, DOMAIN
-from .robotkit.connection import Status
+from .robotkit.connection import Connection, Status
 from .robotkit.errors import LinkError
 from .robotkit.links import Link, LinkKind, LossHandler, Receiver
 from .robotkit.links.ble import BleLink
@@ -21,9 +21,6 @@ from .robotkit.links.hid import HidLink
 from .robotkit.links.rfcomm import RfcommLink
 from .robotkit.links.serial import SerialLink
 from .robotkit.robots import MODELS
-
-if TYPE_CHECKING:
-    from .coordinator import RobotCoordinator
 
 # By address: when a robot last set out to connect, and through which scanners.
 _CLAIMS: HassKey[dict[str, tuple[float, set[str]]]] = HassKey(f"{DOMAIN}_slot_claims")
@@ -127,13 +124,13 @@ def _async_claim_slot(
 @callback
 def _async_make_room(hass: HomeAssistant, holders: set[str]) -> None:
     """Have the on-demand robot that has been idle longest give up its slot."""
-    robots: list[RobotCoordinator] = [
-        entry.runtime_data
+    connections: list[Connection] = [
+        entry.runtime_data.connection
         for entry in hass.config_entries.async_loaded_entries(DOMAIN)
         if entry.data.get(CONF_ADDRESS) in holders
     ]
-    if any(robot.connection.status is Status.RESTING for robot in robots):
+    if any(each.status is Status.RESTING for each in connections):
         # One is already on its way out, or in.
         return
-    if idle := [robot for robot in robots if robot.connection.can_rest]:
-        min(idle, key=lambda each: each.robot.active_at).connection.rest()
+    if idle := [each for each in connections if each.can_rest]:
+        min(idle, key=lambda each: each.active_at).rest()
