@@ -76,6 +76,38 @@ async def test_pose_outlasts_an_action_that_is_refused(bot):
     assert float(bot.state("number", "joint_9")) == 76
 
 
+async def stop_an_action_before_its_reply(bot):
+    bot.sim.path.stall()
+    play = await meanwhile(bot.call("play_animation", animation="Wave"), 0.1)
+    stop = await meanwhile(bot.call("stop"), 0.1)
+    bot.sim.path.restore()
+    await asyncio.gather(play, stop)
+
+
+async def test_pose_outlasts_a_refusal_that_a_stop_overtakes(bot):
+    await stand(bot)
+    bot.sim.plug_charger()
+    await stop_an_action_before_its_reply(bot)
+    assert bot.state("number", "joint_9") != "unknown"
+    bot.sim.unplug_charger()
+    await bot.call("move_servo", servo=1, angle=10, duration=5, wait=False)
+    await bot.call("stop")
+    await bot.clock.until(lambda: not bot.sim.moving, 0.5)
+
+
+@pytest.mark.parametrize("reply_is_lost", [False, True])
+async def test_later_refusal_brings_back_no_pose_from_before_an_action(
+    bot, reply_is_lost
+):
+    await stand(bot)
+    if reply_is_lost:
+        bot.sim.lose_next_reply()
+    await stop_an_action_before_its_reply(bot)
+    bot.sim.emit(0x32, b"\0")
+    await asyncio.sleep(0.1)
+    assert bot.state("number", "joint_9") == "unknown"
+
+
 async def test_first_move_waits_for_the_servos_to_wake(house):
     bot = await house.add("alpha1")
     await bot.call("move_servo", servo=1, angle=10)

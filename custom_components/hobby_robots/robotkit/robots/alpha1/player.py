@@ -63,12 +63,15 @@ class Player:
         """Note that nothing of ours is playing, or has an end still to announce."""
         self._action = self.direction = None
         self._stopped_at = -math.inf
+        self._pose_before = {}
         self.missing.clear()
 
     def stopped(self) -> None:
         """Note that whatever played is being stopped."""
+        pose = self._pose_before
         self.reset()
-        self._stopped_at = now()
+        # The action's refusal may still be on its way.
+        self._pose_before, self._stopped_at = pose, now()
 
     def on_report(self, report: Report) -> None:
         """Follow an action from its reply to its end."""
@@ -77,6 +80,11 @@ class Player:
         if report.cmd is Cmd.STOP:
             self._stopped_at = now()
         if (action := self._action) is None:
+            if report.cmd is Cmd.PLAY or report == requests.CHARGER_REFUSAL:
+                self._settle_pose(report)
+            elif report.cmd in (Cmd.STOP, Cmd.HEARTBEAT, Cmd.ENDED):
+                # Replies come in order, so a refusal after this is something else's.
+                self._pose_before = {}
             if report.cmd is Cmd.ENDED:
                 self._on_own_action_ended(report.params)
         elif report.cmd is Cmd.PLAY or (
@@ -95,15 +103,19 @@ class Player:
     def _on_answer(self, reply: Report, action: Animation) -> None:
         self._answered.set()
         self._refused = _refusal(reply, action)
-        pose, self._pose_before = self._pose_before, {}
-        if self._refused is None:
-            self._servos.forget()
-        else:
-            # An action that is refused has moved nothing.
-            self._servos.joints.note(pose)
+        self._settle_pose(reply)
+        if self._refused is not None:
             self._over.set()
             if self._refused.key == "action_missing":
                 self.missing.add(action.code)
+
+    def _settle_pose(self, reply: Report) -> None:
+        pose, self._pose_before = self._pose_before, {}
+        if reply == requests.CHARGER_REFUSAL or reply.params[0]:
+            # An action that is refused has moved nothing.
+            self._servos.joints.note(pose)
+        else:
+            self._servos.forget()
 
     def _on_own_action_ended(self, file: bytes) -> None:
         """Tell of an action that the robot began by itself, as at its alarm."""
