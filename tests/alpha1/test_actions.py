@@ -29,7 +29,7 @@ async def test_action_is_played_to_its_end(bot, clock, with_path):
     assert list(bot.sim.played) == ["@鞠躬"] * 2
     assert commands(bot) == [PLAY, PLAY]
     assert bot.attributes("event", "animation")["animation"] == "鞠躬"
-    assert bot.state("sensor", "playing") == "unknown"
+    assert bot.state("sensor", "playing") == "idle"
 
 
 @pytest.mark.parametrize(

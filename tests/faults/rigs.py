@@ -4,6 +4,7 @@ import asyncio
 from contextlib import contextmanager
 import logging
 from pathlib import Path
+import re
 
 import pytest
 
@@ -30,9 +31,14 @@ ANSWERING = (
 )
 
 YAHBOOM_STOP = b"$0,0,0,0,0,0,0,0,0#"
-YAHBOOM_FULL_STOP = b"".join(
-    (b"$4WD,CLR000,CLG000,CLB000#", YAHBOOM_STOP, b"$4WD,MODE10#", YAHBOOM_STOP)
-)
+_DARK, _MANUAL = b"$4WD,CLR000,CLG000,CLB000#", b"$4WD,MODE10#"
+_CAMERA_STOP = b"$0,0,0,0,8,0,0,0,0#"
+# A stop is sent again, since the car confirms nothing.
+YAHBOOM_STOPS = YAHBOOM_STOP * 2
+# For an Arduino whose report shows it in manual, for one in a mode, and for a Pi.
+YAHBOOM_FULL_STOP = _DARK + YAHBOOM_STOPS
+YAHBOOM_MODE_STOP = _DARK + YAHBOOM_STOP + _MANUAL + YAHBOOM_STOP + _DARK
+YAHBOOM_PI_STOP = _CAMERA_STOP + _MANUAL + _CAMERA_STOP + _DARK
 # Of a simulated arm's groups, which a stop lets finish.
 FRAME_S = 1.0
 
@@ -103,7 +109,8 @@ async def obeys(bot):
 
 
 def heard(bot):
-    return b"".join(bot.sent())
+    """Return what was sent, less the speed steps of a Yahboom that stands."""
+    return re.sub(rb"\$0,0,0,[12],[08],0,0,0,0#", b"", b"".join(bot.sent()))
 
 
 def available(bot):

@@ -61,6 +61,9 @@ async def test_two_automations_fight_over_one_robot(house, rig):
     )
     assert bot.sim.moving
     await asyncio.sleep(2)
+    if rig == "alpha1-ble":
+        # A walker finishes the pass in hand.
+        await house.clock.until(lambda: not bot.sim.moving, 6)
     await stays_still(bot)
     assert set(await asyncio.gather(*left, *right)) == {None}
     assert not bot.sim.record.violations

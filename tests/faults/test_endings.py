@@ -15,7 +15,10 @@ from .rigs import (
     BLE,
     ON_DEMAND,
     YAHBOOM_FULL_STOP,
+    YAHBOOM_MODE_STOP,
+    YAHBOOM_PI_STOP,
     YAHBOOM_STOP,
+    YAHBOOM_STOPS,
     add,
     comes_to_rest,
     heard,
@@ -62,7 +65,8 @@ async def test_reload_and_removal_in_mid_motion(hass, hass_storage, house, rig):
     with nothing_left(house):
         bot = await add(house, rig)
         for end in (hass.config_entries.async_reload, hass.config_entries.async_remove):
-            await bot.until_connected(5)
+            # This Pi has yet to prove its first full stop, so it gets another.
+            await bot.until_connected(9 if rig == "yahboom_pi-bridge" else 5)
             call = await set_off(bot)
             ending = asyncio.create_task(end(bot.entry.entry_id))
             await comes_to_rest(bot)
@@ -201,7 +205,8 @@ async def test_a_crash_during_a_mode(hass_storage, house, rig, mode):
     assert bot.sim.mode != "manual"
     await load(bot)
     await bot.until_connected(9)
-    assert heard(bot).startswith(YAHBOOM_FULL_STOP)
+    full_stop = YAHBOOM_MODE_STOP if "arduino" in rig else YAHBOOM_PI_STOP
+    assert heard(bot).startswith(full_stop)
     assert bot.sim.mode == "manual"
     await stays_still(bot)
 
@@ -228,7 +233,7 @@ async def test_a_clean_reload_spares_yahboom_the_full_stop(house, how):
     bot.clear()
     await load(bot)
     assert await bot.until_connected() < 2
-    assert heard(bot) == YAHBOOM_STOP
+    assert heard(bot) == YAHBOOM_STOPS
 
 
 @pytest.mark.parametrize("driving", [True, False])
@@ -243,7 +248,7 @@ async def test_unload_does_not_cut_a_frame_that_was_waiting(house, driving):
     await asyncio.sleep(0.01)
     await unload(bot)
     assert heard(bot).endswith(YAHBOOM_STOP)
-    assert (await asyncio.gather(*map(outcome, lamps)))[-1] == "link_lost"
+    assert await asyncio.gather(*map(outcome, lamps)) == [None, None]
     await load(bot)
     await bot.until_connected()
     await obeys(bot)

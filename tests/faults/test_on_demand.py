@@ -9,7 +9,7 @@ from tests.harness.air import HANG
 from .rigs import (
     BLE,
     ON_DEMAND,
-    YAHBOOM_STOP,
+    YAHBOOM_STOPS,
     add,
     available,
     comes_to_rest,
@@ -51,10 +51,10 @@ async def test_rests_when_idle_and_never_while_it_moves(house, rig, caplog):
     assert said(caplog, "hobby_robots") == []
 
 
-async def test_yahboom_wakes_with_one_stop_frame(house):
+async def test_yahboom_wakes_with_a_plain_stop(house):
     bot = await resting(house, "yahboom_arduino-ble")
     await bot.call("play_sound", sound="horn")
-    assert heard(bot) == YAHBOOM_STOP + b"$0,0,1,0,0,0,0,0,0#"
+    assert heard(bot) == YAHBOOM_STOPS + b"$0,0,1,0,0,0,0,0,0#"
 
 
 @rigs(*BLE)
@@ -81,7 +81,7 @@ async def test_a_stop_ends_a_sequence_that_waits_for_the_link(house):
     await asyncio.sleep(0.05)
     await bot.call("stop")
     assert await outcome(call) is None
-    assert heard(bot) == YAHBOOM_STOP
+    assert heard(bot) == YAHBOOM_STOPS
 
 
 @rigs(*BLE)
@@ -149,8 +149,9 @@ async def test_a_cancelled_command_is_not_sent_when_the_link_comes(house):
     await asyncio.sleep(1)
     call.cancel()
     bot.faults.clear()
-    await stays_still(bot, 15)
+    await stays_still(bot, 5)
     assert bot.connected
+    await stays_still(bot, 10)
 
 
 async def test_no_slot_is_taken_from_a_robot_that_is_always_connected(house):

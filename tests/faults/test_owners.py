@@ -11,6 +11,8 @@ from simulator.robots import MODELS
 from .rigs import (
     ALL,
     YAHBOOM_FULL_STOP,
+    YAHBOOM_MODE_STOP,
+    YAHBOOM_STOP,
     add,
     available,
     comes_to_rest,
@@ -64,7 +66,7 @@ async def test_release_outlasts_a_restart_and_the_app_s_mode_is_ended(hass, hous
     bot.clear()
     await switch(bot, "on")
     await bot.until_connected(9)
-    assert heard(bot) == YAHBOOM_FULL_STOP
+    assert heard(bot) == YAHBOOM_MODE_STOP + YAHBOOM_STOP
     await stays_still(bot)
 
 

@@ -2,6 +2,7 @@
 
 import asyncio
 from functools import partial
+from itertools import groupby
 from unittest.mock import patch
 
 from bleak.exc import BleakError
@@ -16,7 +17,7 @@ from .rigs import (
     ALL,
     BLE,
     YAHBOOM_FULL_STOP,
-    YAHBOOM_STOP,
+    YAHBOOM_STOPS,
     add,
     comes_to_rest,
     heard,
@@ -79,14 +80,14 @@ async def test_yahboom_cut_in_mid_frame_gets_the_full_stop(house):
     bot = await add(house, "yahboom_arduino-ble")
     drop_after(bot, 1)
     lamp = bot.use("light", "lamp", "turn_on", rgb_color=(255, 0, 0))
-    assert await outcome(lamp) == "link_lost"
+    assert await outcome(lamp) is None
     bot.clear()
     await bot.until_connected()
     assert heard(bot) == YAHBOOM_FULL_STOP
     await obeys(bot)
 
 
-async def test_yahboom_in_a_known_state_gets_one_stop_frame(house):
+async def test_yahboom_in_a_known_state_gets_a_plain_stop(house):
     bot = await add(house, "yahboom_arduino-ble")
     await asyncio.sleep(10)
     call = await set_off(bot)
@@ -94,7 +95,7 @@ async def test_yahboom_in_a_known_state_gets_one_stop_frame(house):
     bot.clear()
     assert await outcome(call) == "link_lost"
     assert await bot.until_connected() < 2
-    assert (heard(bot), bot.sim.moving) == (YAHBOOM_STOP, False)
+    assert (heard(bot), bot.sim.moving) == (YAHBOOM_STOPS, False)
 
 
 @rigs("hiwonder_open-ble", "learm_ai-ble")
@@ -119,7 +120,10 @@ async def test_drop_in_mid_download(house, rig, writes):
     await bot.call("save_routine", name="Sway", frames=frames)
     drop_after(bot, writes)
     await bot.call("store_routine", routine="Sway", group=5, confirm=True)
-    assert [frame.positions for frame in bot.sim.groups[5]] == poses
+    # A LeArm AI gets so slight a move several times, as it would skip its time.
+    stored = [frame.positions for frame in bot.sim.groups[5]]
+    assert len(stored) == (57 if rig == "learm_ai-ble" else 8)
+    assert [pose for pose, _ in groupby(stored)] == poses
     assert bot.sim.targets == before
     assert set(bot.sim.record.hazards) == {"overwrites group 5"}
     bot.sim.record.hazards.clear()

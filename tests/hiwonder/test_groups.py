@@ -21,7 +21,7 @@ async def test_a_named_group_is_awaited(board, clock, model, connection):
     assert finishes() == ["Wave"]
     assert not bot.sim.moving
     assert bot.state("binary_sensor", "moving") == "off"
-    assert bot.state("sensor", "playing") == "unknown"
+    assert bot.state("sensor", "playing") == "idle"
 
 
 @pytest.mark.parametrize("model", ALL)
@@ -137,7 +137,7 @@ async def test_a_move_takes_over_from_the_gamepads_group(board):
     await asyncio.sleep(3)
 
     assert bot.sim.positions[6] == 500
-    assert bot.state("sensor", "playing") == "unknown"
+    assert bot.state("sensor", "playing") == "idle"
 
 
 async def test_a_group_whose_end_is_lost_does_not_show_for_ever(board):
@@ -146,7 +146,7 @@ async def test_a_group_whose_end_is_lost_does_not_show_for_ever(board):
     await asyncio.sleep(59)
     assert bot.state("sensor", "playing") == "8"
     await asyncio.sleep(2)
-    assert bot.state("sensor", "playing") == "unknown"
+    assert bot.state("sensor", "playing") == "idle"
 
 
 @pytest.mark.parametrize("model", STOCK)

@@ -26,4 +26,4 @@ async def test_what_follows_the_frame_in_a_report_is_ignored(bot):
     await asyncio.sleep(1)
 
     assert bot.state("sensor", "voltage") == "11.1"
-    assert bot.state("sensor", "playing") == "unknown"
+    assert bot.state("sensor", "playing") == "idle"

@@ -36,7 +36,7 @@ async def test_plays_shows_and_tells(house):
     await asyncio.sleep(1)
     assert [data for _, data in moves(bot)] == NOD_BYTES * 2
     assert offsets(moves(bot)) == pytest.approx([0, 1, 1.085, 2.085], abs=0.002)
-    assert bot.state("sensor", "playing") == "unknown"
+    assert bot.state("sensor", "playing") == "idle"
     event = bot.attributes("event", "routine")
     assert (event["event_type"], event["routine"]) == ("finished", "Nod")
     assert not bot.sim.record.violations
@@ -118,8 +118,12 @@ async def test_endless_ends_at_the_motion_limit(house):
     await save(bot)
     began = house.clock.now
     await bot.call("play_routine", routine="Nod", repeat=0)
-    assert house.clock.now - began == pytest.approx(30, abs=0.2)
-    assert STOP in bot.sent()[-2:]
+    stopped_at = next(
+        at for at, data in bot.sent_at() if data == STOP and at > began + 1
+    )
+    assert stopped_at - began == pytest.approx(30, abs=0.05)
+    # The call returns once the joints are held.
+    assert house.clock.now - stopped_at < 0.25
 
 
 async def test_takes_over_from_a_group(house):

@@ -18,7 +18,7 @@ DOWNLOADS = [
     for vector in group
     if vector["what"].startswith("download group 5")
 ]
-LONG = [{"positions": {6: 600 + n}} for n in range(100)]
+LONG = [{"positions": {6: 600 + 10 * n}} for n in range(100)]
 
 
 def store(bot, group=5, **more):
@@ -44,7 +44,10 @@ async def test_writes_the_references_bytes(house, all_entities):
     ]
     await save(bot, frames)
     await store(bot)
-    expected = "55 55 02 07" + "".join(each["hex"] for each in DOWNLOADS)
+    # Stops, and two questions whose answers tell which core board it has.
+    stop, identify = "55 55 02 07", "55 55 02 01"
+    expected = (stop + identify) * 2 + stop * 2
+    expected += "".join(each["hex"] for each in DOWNLOADS)
     assert b"".join(bot.sent()) == bytes.fromhex(expected)
     await asyncio.sleep(1)
     assert bot.state("sensor", "store_progress") == "100"
@@ -112,7 +115,7 @@ async def test_starts_again_after_a_lost_link(house):
     bot.sim.power_on()
     await storing
     assert [data[6] for data in bot.sent() if data[3:4] == b"\x19"] == list(range(100))
-    assert bot.sim.groups[5] == [Frame(1000, {6: 600 + n}) for n in range(100)]
+    assert bot.sim.groups[5] == [Frame(1000, {6: 600 + 10 * n}) for n in range(100)]
 
 
 async def test_gives_up_on_a_robot_that_stays_away(house):

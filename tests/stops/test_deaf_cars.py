@@ -113,6 +113,13 @@ async def test_an_echo_from_too_far_is_none(robot):
     assert bot.state("sensor", "distance") == "unknown"
 
 
+async def test_an_echo_from_under_a_centimetre_is_none(robot):
+    bot = await robot("yahboom_arduino-ble", facts={"distance_cm": 0.6})
+    with fails("no_echo"):
+        await choose(bot, "obstacle_avoidance")
+    assert bot.sent() == []
+
+
 @rigs("yahboom_arduino-bridge", "yahboom_arduino-cable")
 async def test_an_uno_that_is_reset_as_its_port_opens_drives(robot, rig):
     bot = await robot(rig, facts={"resets_when_opened": True}, options=ON_DEMAND)

@@ -66,10 +66,10 @@ async def test_ways_to_say_drive(assist):
 async def test_turns(assist):
     rex = await assist.add("miposaur")
     assert await assist.say("turn Rex left") == "Turning Rex left 90 degrees."
-    assert bytes.fromhex("73120c") in rex.sent()
+    assert bytes.fromhex("73160c") in rex.sent()
     await asyncio.sleep(5)
     await assist.say("turn Rex right 180 degrees at full speed")
-    assert bytes.fromhex("742418") in rex.sent()
+    assert bytes.fromhex("742d18") in rex.sent()
     right = "Turning Rex right 90 degrees."
     await check(
         assist,

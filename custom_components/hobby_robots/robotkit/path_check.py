@@ -27,6 +27,7 @@ class PathCheck:
         self._outbox = outbox
         self._dead = dead
         self._confirmed = 0
+        self._closed = False
         self._outcome: Outcome | None = None
         self._task: asyncio.Task[None] | None = None
 
@@ -48,14 +49,16 @@ class PathCheck:
                 return
 
     def close(self, error: RobotError) -> None:
-        """Fail whoever waits."""
-        if self._outcome is not None and not self._outcome.done():
-            self._outcome.set_result(error)
+        """Fail whoever waits, and whoever asks later."""
+        self._closed = True
+        if self._outcome is None or self._outcome.done():
+            self._outcome = asyncio.get_running_loop().create_future()
+        self._outcome.set_result(error)
         if self._task is not None and self._task is not asyncio.current_task():
             self._task.cancel()
 
     def _check(self) -> Outcome:
-        if self._outcome is None or self._outcome.done():
+        if self._outcome is None or (self._outcome.done() and not self._closed):
             outcome = self._outcome = asyncio.get_running_loop().create_future()
             self._task = start(self._round_trip(outcome))
         return self._outcome

@@ -83,6 +83,8 @@ class YahboomBody(Body):
         # Hazards: the arm's frame is to be followed by a colour. Where a stalled link
         # delivers them at once to a busy Arduino, its 63 bytes cut that colour short.
         cut = re.fullmatch(r"jams on '\$4WD,Servo[^#]*#\$4WD,CL[^#]*'", hazard)
+        # BLE takes a long frame in several writes, and a blackout can lose the last.
+        cut = cut or re.fullmatch(r"jams on '\$4WD,[^#$]*\$[^#]*#'", hazard)
         return bool(hazard.endswith(joined) or cut) and self.sim.wheels == (0, 0)
 
     def driving(self, direction):

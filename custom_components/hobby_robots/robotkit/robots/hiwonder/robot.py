@@ -8,7 +8,7 @@ import math
 from typing import Any, ClassVar, override
 
 from ...animations import Animation, Animations
-from ...clock import forever, now, sleep_until
+from ...clock import forever, happens, now, sleep_until
 from ...controls import Response
 from ...errors import NoAnswerError, RobotError
 from ...joints import Board, GroupStore, Joints, PoseReader
@@ -195,7 +195,9 @@ class Hiwonder(Robot):
         reply = Reply(
             matches=lambda report: isinstance(report, answer), timeout_s=REPLY_S
         )
-        command = paced(data, priority, reply=reply, key=data, on_write=on_write)
+        # One receipt is as good as another, but each reading is somebody's own.
+        key = None if answer is protocol.Positions else data
+        command = paced(data, priority, reply=reply, key=key, on_write=on_write)
         report: T = await self.send(command, tries=tries)
         return report
 
@@ -225,6 +227,9 @@ class Hiwonder(Robot):
         self.travel.link_opened(now())
         self._show_travel()
         await self.lanes.stop_first()
+        # The first move would wait for this, and fall behind other robots'.
+        if (stop := self.lanes.body.pending_stop) and stop.moving is not False:
+            await happens(stop.was_heard, 2 * REPEAT_AFTER_S)
 
     def _show_travel(self) -> None:
         sure = self.travel.surely_moving(now())

@@ -17,7 +17,9 @@ LEVELLING_GAP_S = 0.3
 class CarState:
     """Its gait, mode and camera, as it was last told."""
 
+    # What the next frame will tell the wheels, and what the last one has.
     gait: tuple[Move, Spin] = STILL
+    gait_sent: tuple[Move, Spin] = STILL
     stopped_at: float = -math.inf
     # None for a mode that somebody else has started.
     mode: Mode | None = Mode.MANUAL
@@ -54,4 +56,5 @@ class CarState:
         # A frame can push a waiting one out, so each carries the camera's stop too.
         if self.camera_stopping:
             fields.setdefault("camera", Camera.STOP)
+        self.gait_sent = self.gait
         return protocol.positional(*self.gait, **fields)

@@ -36,7 +36,9 @@ class FrameGate:
     def standing(self) -> bool:
         """Tell whether it can be kept busy, with no stop coming late or pushed out."""
         settled_at = self.car.stopped_at + self.firmware.deaf_s + 2 * LAG_S
-        if now() < settled_at and not self.reports.surely_listening:
+        # Only a long wait is worth cutting short on the word of the reports' rhythm.
+        listening = self.firmware.deaf_s >= 1 and self.reports.surely_listening
+        if now() < settled_at and not listening:
             left_s = settled_at - now() + 0.001
             self.channel.set_timer("settled", left_s, self.lanes.show)
             return False

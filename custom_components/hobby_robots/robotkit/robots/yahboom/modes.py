@@ -193,7 +193,9 @@ class Modes:
 
         def require_echo() -> None:
             # It would wait for one without reading its input, and a Pi drives on.
-            if mode is Mode.OBSTACLE_AVOIDANCE and self.reports.no_echo:
+            # It cuts a reading to whole centimetres, and takes 0 for none.
+            none = self.reports.no_echo or (self.state["distance"] or 1) < 1
+            if mode is Mode.OBSTACLE_AVOIDANCE and none:
                 raise RobotError("no_echo")
 
         def written() -> None:

@@ -100,7 +100,7 @@ class Drivetrain:
     def stopping(self) -> None:
         """Let no frame from now on turn the wheels."""
         if not self.car.wheels_still:
-            self.car.gait = STILL
+            self.car.gait = self.car.gait_sent = STILL
             self._used_at = self.car.stopped_at = now()
             self.channel.set_timer("slow_down", _SLOW_DOWN_AFTER_S, self.lanes.show)
             if self._speed_in_doubt:
@@ -175,9 +175,12 @@ class Drivetrain:
             return self.car.frame(speed=step)
 
         command = Command(encode, GAP_S, Priority.MOTION, when=self.gate.takes_frames)
-        while self.car.gait != gait or speed.step_toward(level) is not Speed.SAME:
+        if not self.car.wheels_still:
+            # The camera's frames may go first, and must not keep up the old course.
+            self.car.gait = gait
+        while self.car.gait_sent != gait or speed.step_toward(level) is not Speed.SAME:
             await self.channel.send(command)
-            if self.car.gait == gait:
+            if self.car.gait_sent == gait:
                 run.under_way()
         run.under_way()
         await forever()
