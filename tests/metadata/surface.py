@@ -33,7 +33,7 @@ def public_modules():
 
 
 def parameters(function):
-    """Return the names in order, with `=` after optional ones and `*` before keywords."""
+    """Return the names, with `=` after optional ones and `*` before keywords."""
     signature = inspect.signature(function, annotation_format=Format.STRING)
     return [
         "*" * (each.kind is each.KEYWORD_ONLY)

@@ -101,7 +101,8 @@ class Yahboom(Robot):
     @override
     async def greet(self) -> None:
         never_reports = partial(self.memory.remember, "has_reported", None)
-        self.channel.set_timer("silent", _NEVER_REPORTS_S, never_reports)
+        if not self.reports.count:
+            self.channel.set_timer("silent", _NEVER_REPORTS_S, never_reports)
         in_doubt = self.lanes.in_doubt or self.memory.get("stop_owed")
         if in_doubt and self.firmware.has_camera:
             # Assume the worst, so that the next halt stops the camera.
