@@ -18,6 +18,8 @@ _WHEELS = {"ahead", "back", "spin"}
 # attempt that can take 20 s.
 _HANG_NOTICED_S = 3.0
 RECONNECT_S = 80.0
+# From there too: a move waits this long for an earlier stop to be proven.
+_WAITS_FOR_PROOF_S = 3.0
 # Longer than any allowance.
 _FORGOTTEN_AFTER_S = 30.0
 # Replies are in doubt for this long after one has gone astray.
@@ -245,6 +247,10 @@ class Judge:
         waited = [p for p in asked if servo in p.unsent and p.stopped >= since]
         for permit in asked:
             permit.unsent.discard(servo)
+        for permit in standing if waited else ():
+            # Moves that go out as one do so at the slower pace.
+            if permit.servos and permit.returned is None:
+                permit.seconds = max(permit.seconds, *(p.seconds for p in waited))
         if not waited and all(p.servos and servo not in p.servos for p in standing):
             self.breach(f"servo {servo} starts or speeds up at another joint's move")
 
@@ -259,7 +265,10 @@ class Judge:
         end = min(permit.ends, permit.stopped)
         if permit.returned is None:
             # If the robot was doing the same already, its start cannot be seen.
-            end = min(end, permit.began + allowance.lag_s + permit.seconds)
+            began = permit.began + allowance.lag_s
+            if activity == "joints" and self._now < self._replies_lost_until:
+                began += _WAITS_FOR_PROOF_S
+            end = min(end, began + permit.seconds)
         return self._now <= end + allowance.lag_s + allowance.coast_s + 1e-4
 
     def _link_excuses(self):

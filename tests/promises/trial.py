@@ -230,16 +230,16 @@ class Trial:
             for direction in directions:
                 if not self._loaded:
                     return
-                robot = self._bot.entry.runtime_data
+                coordinator = self._bot.entry.runtime_data
                 course = Course.toward(direction, 60)
-                lease = robot.robot.can.wheels.steer(course, _LEASE_S)
+                lease = coordinator.robot.can.wheels.steer(course, _LEASE_S)
                 permit = Permit(
                     activities=(self._body.driving(direction),),
                     seconds=_LEASE_S,
                     waits=True,
                     leased=True,
                 )
-                work = partial(robot.async_perform, lease, wait=True)
+                work = partial(coordinator.async_perform, lease, wait=True)
                 self._call(f"steer {direction}", permit, work)
                 await asyncio.sleep(0.2)
 

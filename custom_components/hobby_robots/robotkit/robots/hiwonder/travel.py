@@ -78,6 +78,8 @@ class Travel:
     # How long a joint that stands is believed to be where it was sent.
     trusted_s: float = math.inf
     frames: int = 0
+    # Until then a new frame may queue on the line behind some that were held up.
+    _drained_at: float = -math.inf
     _legs: dict[int, _Leg] = field(default_factory=dict)
     # Goals beyond the end of a joint's leg, and the time from there to them.
     _onward: dict[int, tuple[int, float]] = field(default_factory=dict)
@@ -123,7 +125,7 @@ class Travel:
                 goal=positions.get(servo, last.goal),
                 began_at=at,
                 seconds=seconds,
-                lag_s=self.lag_s(),
+                lag_s=max(self.lag_s(), self._drained_at - at),
                 error_s=seconds if forgotten else last.error_at(at),
                 sure=sure if servo in positions else last.sure,
                 unconfirmed=self.frames,
@@ -140,6 +142,7 @@ class Travel:
 
     def doubt(self, at: float) -> None:
         """Note that the moves which are not confirmed may have been held up so far."""
+        self._drained_at = max(self._drained_at, at)
         for servo, leg in self._legs.items():
             if leg.unconfirmed is not None:
                 late_s = max(at - leg.began_at, leg.lag_s)
