@@ -118,7 +118,8 @@ async def test_frames_that_the_port_would_not_take_never_move_the_robot(house):
     port = os.open(bot.device, os.O_RDWR | os.O_NOCTTY)
     termios.tcflow(port, termios.TCOOFF)
     bot.clear()
-    assert await outcome(long_motion(bot, wait=True)) == "no_answer"
+    # The second try finds the first still unsent.
+    assert await outcome(long_motion(bot, wait=True)) == "link_lost"
     termios.tcflow(port, termios.TCOON)
     os.close(port)
     await stays_still(bot)

@@ -1,7 +1,5 @@
 """Registers the actions, and carries each out on all its robots at once."""
 
-import asyncio
-from collections.abc import Awaitable, Coroutine, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -15,26 +13,22 @@ from homeassistant.core import (
     ServiceResponse,
     callback,
 )
-from homeassistant.exceptions import HomeAssistantError, Unauthorized
+from homeassistant.exceptions import Unauthorized
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.service import async_register_admin_service
 from homeassistant.helpers.target import TargetSelection
-from homeassistant.util.async_ import create_eager_task
 
 from ..const import DOMAIN
 from ..coordinator import RobotCoordinator
 from ..errors import translated, translating
 from ..lookup import async_all_robots, async_check_control
 from ..robotkit.controls import Offline, Operation, Response, Risky
-from ..robotkit.errors import BadInputError, RobotError
+from ..robotkit.errors import BadInputError
 from ..robotkit.motion import Movement, next_order
 from ..robotkit.routines.together import StartingLine
+from .planning import async_list_again, plan
 from .table import ACTIONS, Action
-from .targets import async_targeted
-
-_LACKING = ("unknown_animation", "unknown_joint", "unknown_routine", "unknown_sound")
-# How long robots that can act wait for the list of one that may be passed over.
-_LIST_WAIT_S = 1.0
+from .targets import Targets, async_able_targets, async_on_all, async_targeted
 
 
 @callback
@@ -60,123 +54,51 @@ def _schema(action: Action) -> vol.Schema:
 
 
 async def _async_act(call: ServiceCall) -> ServiceResponse:
-    hass, action = call.hass, ACTIONS[call.service]
+    action = ACTIONS[call.service]
     with translating():
         values = action.read(call.data)
-        coordinators = _async_able_robots(call)
-    await async_check_control(hass, call.context, list(coordinators))
-    for name, field in action.fields.items():
-        if field.load is not None:
-            with translating():
-                values[name] = await hass.async_add_executor_job(
-                    field.load, hass, values[name]
-                )
-                # A robot may have been reloaded meanwhile.
-                allowed = {coordinator.device_id for coordinator in coordinators}
-                coordinators = {
-                    coordinator: named
-                    for coordinator, named in _async_able_robots(call).items()
-                    if coordinator.device_id in allowed
-                }
+        targets = async_able_targets(call)
+    await async_check_control(call.hass, call.context, list(targets))
     wait, confirmed = values.pop("wait", True), values.pop("confirm", False)
-    order = next_order()
-    waited = await _async_list_again(values.get("animation"), coordinators)
-    operations = _async_plan(call.service, values, coordinators)
+    operations = await _async_plan(call, action, values, targets)
     for coordinator, operation in operations.items():
-        if waited and isinstance(operation, Movement):
-            operations[coordinator] = replace(operation, order=order)
         if isinstance(operation, Risky):
             await _async_check_admin(call)
             if not confirmed:
                 raise translated(BadInputError("goes_limp"), coordinator.robot_name)
     line = None
     if action.together and len(operations) > 1:
-        line = StartingLine(coordinator.robot.channel for coordinator in operations)
-    results = await _async_on_all(
+        line = StartingLine(each.robot.channel for each in operations)
+    results = await async_on_all(
         {
-            coordinator: _async_perform(
-                coordinator, operation, line, call.context, wait=wait
-            )
-            for coordinator, operation in operations.items()
+            each: _async_perform(each, operation, line, call.context, wait=wait)
+            for each, operation in operations.items()
         }
     )
     return results if call.return_response else None
 
 
-@callback
-def _async_able_robots(call: ServiceCall) -> dict[RobotCoordinator, bool]:
-    """Return the robots that have the action, and whether each was named directly."""
-    coordinators, strangers = async_targeted(call)
-    if strangers:
-        raise BadInputError("not_a_robot", value=strangers)
-    able = {}
-    for coordinator, named in coordinators.items():
-        if call.service in coordinator.robot.can.actions:
-            able[coordinator] = named
-        elif named:
-            raise coordinator.lacks(call.service)
-    return able
-
-
-async def _async_list_again(
-    name: object, coordinators: Mapping[RobotCoordinator, bool]
-) -> bool:
-    """Have robots that lack an animation list again, and tell whether any did."""
-    jobs = {
-        coordinator: animations.list_again
-        for coordinator in coordinators
-        if name is not None
-        and (animations := coordinator.robot.can.animations) is not None
-        and (coordinator.available or not animations.named)
-        and animations.may_be_unlisted(name)
-    }
-
-    async def list_again(coordinator: RobotCoordinator) -> None:
-        needed = coordinators[coordinator] or len(coordinators) == 1
-        waited_for = needed or len(jobs) == len(coordinators)
-        try:
-            async with asyncio.timeout(None if waited_for else _LIST_WAIT_S):
-                await coordinator.async_perform(jobs[coordinator], wait=True)
-        except HomeAssistantError, TimeoutError:
-            if needed:
-                raise
-
-    if jobs:
-        await _async_on_all(
-            {coordinator: list_again(coordinator) for coordinator in jobs}
-        )
-    return bool(jobs)
-
-
-@callback
-def _async_plan(
-    action: str,
-    values: Mapping[str, Any],
-    coordinators: Mapping[RobotCoordinator, bool],
+async def _async_plan(
+    call: ServiceCall, action: Action, values: dict[str, Any], targets: Targets
 ) -> dict[RobotCoordinator, Operation]:
-    """Check every robot's limits before any of them is sent a byte.
-
-    An area or a label passes over a robot that is off, or lacks what was asked for,
-    unless that leaves none.
-    """
-    operations: dict[RobotCoordinator, Operation] = {}
-    lacking = None
-    for coordinator, named in coordinators.items():
-        try:
-            operations[coordinator] = coordinator.robot.can.actions[action](**values)
-        except RobotError as error:
-            lacking = translated(error, coordinator.robot_name)
-            if named or error.key not in _LACKING:
-                raise lacking from error
-    if lacking is not None and not operations:
-        raise lacking
-    return {
-        coordinator: operation
-        for coordinator, operation in operations.items()
-        if coordinators[coordinator]
-        or coordinator.available
-        or isinstance(operation, Offline)
-    } or operations
+    in_thread = call.hass.async_add_executor_job
+    for name, field in action.fields.items():
+        if field.load is not None:
+            with translating():
+                values[name] = await in_thread(field.load, call.hass, values[name])
+                # A robot may have been reloaded meanwhile.
+                allowed = {each.device_id for each in targets}
+                able = async_able_targets(call).items()
+                targets = {c: named for c, named in able if c.device_id in allowed}
+            # What was loaded is a routine, which can have thousands of frames.
+            return await in_thread(plan, call.service, values, targets)
+    order = next_order()
+    if "animation" in values and await async_list_again(values["animation"], targets):
+        return {
+            each: replace(found, order=order) if isinstance(found, Movement) else found
+            for each, found in plan(call.service, values, targets).items()
+        }
+    return plan(call.service, values, targets)
 
 
 async def _async_check_admin(call: ServiceCall) -> None:
@@ -202,52 +124,24 @@ async def _async_perform(
     if line is None:
         return await coordinator.async_move(operation, context, wait=wait)
     channel = coordinator.robot.channel
+    held = line.hold(channel, operation)
     try:
-        return await coordinator.async_move(
-            line.hold(channel, operation), context, wait=wait
-        )
+        return await coordinator.async_move(held, context, wait=wait)
     finally:
         line.excuse(channel)
 
 
 async def _async_stop(call: ServiceCall) -> None:
     """Stop robots for any user, and before finding fault with the target."""
-    coordinators, strangers = (
-        dict.fromkeys(async_all_robots(call.hass), False),
-        list[str](),
-    )
+    targets, strangers = dict.fromkeys(async_all_robots(call.hass), False), list[str]()
     if TargetSelection(call.data).has_any_target:
-        coordinators, strangers = async_targeted(call)
-    await _async_on_all(
+        targets, strangers = async_targeted(call)
+    await async_on_all(
         {
-            coordinator: coordinator.async_stop_robot(call.context)
-            for coordinator, named in coordinators.items()
-            if named or coordinator.available or coordinator.connection.may_be_running
+            each: each.async_stop_robot(call.context)
+            for each, named in targets.items()
+            if named or each.available or each.connection.may_be_running
         }
     )
     if strangers:
         raise translated(BadInputError("not_a_robot", value=strangers))
-
-
-async def _async_on_all(
-    jobs: Mapping[RobotCoordinator, Coroutine[Any, Any, Any]],
-) -> dict[str, Any]:
-    """Start all in the same turn, let each finish, and only then raise what failed."""
-    if len(jobs) == 1:
-        ((coordinator, job),) = jobs.items()
-        return {coordinator.device_id: await job}
-    tasks: list[Awaitable[Any]] = [create_eager_task(job) for job in jobs.values()]
-    results = await asyncio.gather(*tasks, return_exceptions=True)
-    errors = [result for result in results if isinstance(result, BaseException)]
-    if len(errors) > 1 and all(
-        isinstance(error, HomeAssistantError) for error in errors
-    ):
-        raise translated(
-            RobotError("several_failed", errors="; ".join(map(str, errors)))
-        )
-    if errors:
-        raise errors[0]
-    return {
-        coordinator.device_id: result
-        for coordinator, result in zip(jobs, results, strict=True)
-    }

@@ -23,6 +23,7 @@ _is_position = whole()
 
 def pack(routine: Routine) -> json_fragment:
     """Return a routine as JSON text, which a later write only has to copy."""
+    _ = routine.outline
     frames = [
         {"duration": frame.duration_s, "positions": dict(frame.positions)}
         for frame in routine.frames
@@ -47,6 +48,7 @@ def unpack(stored: Iterable[object]) -> tuple[list[Routine], list[object]]:
         ):
             damaged.append(each)
         else:
+            _ = routine.outline
             routines.append(routine)
     return routines, damaged
 

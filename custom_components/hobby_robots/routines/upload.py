@@ -37,4 +37,7 @@ async def async_import_upload(
             raise BadInputError("not_a_robot", value=entry.title)
     with translating(entry.runtime_data.robot_name):
         name = entered.get("name", "").strip() or None
-        await routines.take_in(draft, name, entered["overwrite"])()
+        keep = await hass.async_add_executor_job(
+            routines.take_in, draft, name, entered["overwrite"]
+        )
+        await keep()

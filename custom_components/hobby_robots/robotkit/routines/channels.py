@@ -26,6 +26,8 @@ def trim_draft(draft: Draft, joints: Joints) -> Draft:
 
 def trim_routine(routine: Routine, joints: Joints) -> Routine:
     """Return a routine without the channels that have since become spare."""
+    if all(frame.positions.keys() <= joints.by_id.keys() for frame in routine.outline):
+        return routine
     if not (spare := _spare([frame.positions for frame in routine.frames], joints)):
         return routine
     frames = (Frame(f.duration_s, _without(f.positions, spare)) for f in routine.frames)

@@ -67,10 +67,10 @@ def check_fit(routine: Routine, joints: Joints) -> None:
     allowed = {n: range(joint.low, joint.high + 1) for n, joint in joints.by_id.items()}
     if not all(
         position in allowed.get(servo, ())
-        for frame in routine.frames
+        for frame in routine.outline
         for servo, position in frame.positions.items()
     ):
-        # Ten times as slow, but it says what is wrong and where.
+        # Slow, but it says what is wrong and where.
         frames = [DraftFrame(f.duration_s, f.positions) for f in routine.frames]
         fit(Draft(frames, routine.units), joints)
     check_units(routine.units, joints)

@@ -23,7 +23,7 @@ def play(
     """Check a routine against the robot as it is now, and return its movement."""
     check_fit(routine, joints)
     sent: dict[int, int] = {}
-    for frame in routine.frames:
+    for frame in routine.outline:
         if frame.positions.keys() - sent.keys():
             sent |= frame.positions
             joints.check(sent)
@@ -52,11 +52,8 @@ async def _perform(
             duration_s = max(frame.duration_s * 100 / speed, SHORTEST_FRAME_S)
             if frame.positions:
                 followed = duration_s <= longest_s and (turn, index) != last
-                await joints.send(
-                    JointMove(
-                        dict(frame.positions), min(duration_s, longest_s), followed
-                    )
-                )
+                travel_s = min(duration_s, longest_s)
+                await joints.send(JointMove(dict(frame.positions), travel_s, followed))
                 # The clock starts as the first frame leaves, however long it waited.
                 if (left_at := host.channel.outbox.written_at) - due > slack_s:
                     due = left_at

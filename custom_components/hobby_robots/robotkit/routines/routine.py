@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum, StrEnum, auto
+from functools import cached_property
 import unicodedata
 
 from ..errors import BadInputError
@@ -48,6 +49,23 @@ class Routine:
     name: str
     units: Units
     frames: tuple[Frame, ...]
+
+    @cached_property
+    def outline(self) -> tuple[Frame, ...]:
+        """The few frames that first use a servo, or take one furthest either way.
+
+        If these fit a robot, all do. Whoever keeps a routine works it out in a thread.
+        """
+        extremes: dict[int, tuple[int, int, int]] = {}
+        frames = self.frames
+        for index, frame in enumerate(frames):
+            for servo, at in frame.positions.items():
+                first, low, high = extremes.setdefault(servo, (index, index, index))
+                if at < frames[low].positions[servo]:
+                    extremes[servo] = first, index, high
+                elif at > frames[high].positions[servo]:
+                    extremes[servo] = first, low, index
+        return tuple(frames[n] for n in sorted(set[int]().union(*extremes.values())))
 
     @property
     def summary(self) -> dict[str, object]:
