@@ -13,9 +13,9 @@ from simulator.console import run_console
 
 from . import dashboard
 from .client import RefusedError
-from .furnish import furnish
 from .house import House
 from .onboarding import PASSWORD, USERNAME
+from .populate import populate
 from .process import HomeAssistantProcess, ProcessError, claim_port
 
 FOLDERS = Path(__file__).resolve().parent.parent / ".demo"
@@ -55,7 +55,7 @@ async def _run(home_assistant: HomeAssistantProcess) -> None:
     print("Starting Home Assistant...", flush=True)
     async with House(home_assistant) as house:
         print("Adding the robots...", flush=True)
-        await furnish(house)
+        await populate(house)
         _welcome(home_assistant)
         bodies = [robot.body for robot in house.robots.values()]
         console = asyncio.create_task(run_console(bodies))

@@ -9,7 +9,7 @@ import shlex
 import sys
 
 from .robot import SimulatedRobot
-from .world import deeds, facts, outside_deeds, set_fact
+from .world import facts, outside_verbs, set_fact, verbs
 
 NOISE_SIZE = 40
 MAX_LINE = 4096
@@ -75,8 +75,8 @@ def _state(robot: SimulatedRobot) -> str:
 
 def _help(robot: SimulatedRobot) -> str:
     lines = [
-        f"  {name} {shlex.quote(robot.name)} {deed.usage}\n      {deed.summary}"
-        for name, deed in outside_deeds(robot).items()
+        f"  {name} {shlex.quote(robot.name)} {found.usage}\n      {found.summary}"
+        for name, found in outside_verbs(robot).items()
     ]
     if known := facts(robot):
         lines.append(f"  set {shlex.quote(robot.name)} FACT VALUE...")
@@ -118,12 +118,12 @@ def obey(robots: list[SimulatedRobot], line: str) -> str | None:
         return f"{verb} takes only a name" if values else COMMANDS[verb](robot)
     if verb == "set":
         return _set(robot, *values)
-    if (deed := deeds(robot).get(verb)) is None:
+    if (found := verbs(robot).get(verb)) is None:
         return f"{robot.name} has no {verb!r}; type help {robot.name}"
     if not robot.powered:
         return f"{robot.name} is off"
     try:
-        deed.do(values)
+        found.do(values)
     except Exception as error:  # noqa: BLE001 - a slip must not end the simulation
         return f"Cannot {verb}: {error}"
     return None

@@ -52,7 +52,7 @@ class Slot:
         self._robot = robot
         self._on_free = on_free
         self._leaving = self._closed = False
-        # A notification needs both the proxy's ear and the robot's descriptor.
+        # A notification needs both the proxy's subscription and the robot's descriptor.
         self._forwarded: set[int] = set()
         self._enabled: set[int] = set()
         self._host = Host(

@@ -31,7 +31,7 @@ READERS: dict[str, tuple[Callable[[str], object], str]] = {
 }
 
 
-class Deed:
+class Verb:
     """A method of a robot, called with typed words."""
 
     def __init__(self, method: Callable[..., object]) -> None:
@@ -86,19 +86,19 @@ def _kind(parameter: inspect.Parameter) -> str:
     return re.sub(r" \| None$", "", str(parameter.annotation))
 
 
-def deeds(robot: SimulatedRobot) -> dict[str, Deed]:
+def verbs(robot: SimulatedRobot) -> dict[str, Verb]:
     """Give the public methods that a model adds, and that can be typed."""
     found = {
-        name: Deed(getattr(robot, name))
+        name: Verb(getattr(robot, name))
         for name, _ in inspect.getmembers(type(robot), inspect.isfunction)
         if not (name.startswith(("_", "on_")) or hasattr(SimulatedRobot, name))
     }
-    return {name: deed for name, deed in found.items() if deed.typeable}
+    return {name: verb for name, verb in found.items() if verb.typeable}
 
 
-def outside_deeds(robot: SimulatedRobot) -> dict[str, Deed]:
+def outside_verbs(robot: SimulatedRobot) -> dict[str, Verb]:
     """Leave out the methods that the firmware calls: those are not the world's."""
-    every = deeds(robot)
+    every = verbs(robot)
     used = {
         name
         for kind in type(robot).__mro__
@@ -106,7 +106,7 @@ def outside_deeds(robot: SimulatedRobot) -> dict[str, Deed]:
         if inspect.isfunction(function) and caller not in every
         for name in _names_in(function.__code__)
     }
-    return {name: deed for name, deed in every.items() if name not in used}
+    return {name: verb for name, verb in every.items() if name not in used}
 
 
 def _names_in(code: CodeType) -> Iterator[str]:

@@ -102,7 +102,7 @@ async def slider() -> list[Figure]:
 
         return [
             at_worst(
-                f"Last of {_BACKLOG} {what} to wire, {manner}, {link}",
+                f"Last of {_BACKLOG} {what} to wire, {how}, {link}",
                 *await _drag(*pair, send, frame, apart_s),
                 2 * gap_s,
             )
@@ -110,7 +110,7 @@ async def slider() -> list[Figure]:
                 ("colours", "BLE", toy, colour, colour_frame, wire.WOWWEE_GAP_S),
                 ("angles", "serial", arm, turn, turn_frame, wire.hiwonder_gap_s(10)),
             )
-            for manner, apart_s in (("dragged in 1 s", 0.005), ("sent at once", 0))
+            for how, apart_s in (("dragged in 1 s", 0.005), ("sent at once", 0))
         ]
 
 

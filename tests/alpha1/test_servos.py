@@ -4,7 +4,7 @@ import asyncio
 
 import pytest
 
-from custom_components.hobby_robots.robotkit.motion import Stride
+from custom_components.hobby_robots.robotkit.motion import JointMove
 from tests.trials import fails, meanwhile, refused, reload
 
 from .conftest import (
@@ -145,7 +145,7 @@ async def test_strides_of_a_routine_are_on_time(bot, clock):
     await stand(bot)
     joints, started = bot.entry.runtime_data.robot.can.joints, clock.now
     for step in range(1, 41):
-        await joints.send(Stride({1: step, 4: step}, 0.1, followed=True))
+        await joints.send(JointMove({1: step, 4: step}, 0.1, followed=True))
         assert clock.now - started == pytest.approx(step / 10 - 0.08, abs=0.001)
         await asyncio.sleep(started + step / 10 - clock.now)
     assert bot.sim.angles[0] == 40

@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 from hypothesis import given
 import pytest
 
-from custom_components.hobby_robots.robotkit.motion import Stride
+from custom_components.hobby_robots.robotkit.motion import JointMove
 from custom_components.hobby_robots.robotkit.robots.alpha1 import protocol
 from custom_components.hobby_robots.robotkit.robots.alpha1.protocol import Cmd
 from homeassistant.helpers import device_registry as dr
@@ -29,12 +29,12 @@ def use(*door, **data):
     return lambda bot: bot.use(*door, **data)
 
 
-def stride(positions, duration_s):
+def joint_move(positions, duration_s):
     """Send a frame of a routine, which another follows."""
 
     def send(bot):
         joints = bot.entry.runtime_data.robot.can.joints
-        return joints.send(Stride(positions, duration_s, followed=True))
+        return joints.send(JointMove(positions, duration_s, followed=True))
 
     return send
 
@@ -69,7 +69,9 @@ HARMLESS = {
     "set volume": use("number", "volume", "set_value", value=127),
     "servo LEDs on": use("light", "servo_lights", "turn_on"),
     "set clock": sync_clock,
-    "move all servos to the standing pose": stride(dict(enumerate(STANDING, 1)), 1.2),
+    "move all servos to the standing pose": joint_move(
+        dict(enumerate(STANDING, 1)), 1.2
+    ),
     "read one offset": call("read_offsets", servos=2),
     "read one servo version": call("read_servo_versions", servos=1),
     "allow playing while charging": use("switch", "play_while_charging", "turn_on"),

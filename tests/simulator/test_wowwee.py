@@ -98,7 +98,7 @@ def tired_and_seated(toy):
     toy.place("on_back")
 
 
-# The commands, and then the deed, that bring each report about.
+# The commands, and then the event, that bring each report about.
 CAUSES = {
     "796A020100": ("79", None),
     "7958030001": ("", tired_and_seated),
@@ -130,10 +130,10 @@ async def test_report_vector(connected, vector):
     if vector.get("kind") == "advertisement":
         assert toy.radio.manufacturer_field.hex() == vector["hex"]
         return
-    commands, deed = CAUSES[vector["text"]]
+    commands, event = CAUSES[vector["text"]]
     await bench.write(*commands.split(), gap=4)
-    if deed:
-        deed(toy)
+    if event:
+        event(toy)
     assert bench.heard == [vector["text"]]
 
 

@@ -1,7 +1,7 @@
 """Robots obey Assist.
 
 A sentence (`grammar`, heard in `assist`) or a language model's tool (`llm`) becomes
-an intent (`intent`), which finds its robot (`roster`) and acts (`orders`).
+an intent (`intent`), which finds its robot (`targets`) and acts (`orders`).
 """
 
 from homeassistant.components import conversation

@@ -14,9 +14,9 @@ export class Lease {
   #timer = 0;
   #heardAt = 0;
   /** @type {number | undefined} */
-  #grip;
+  #id;
   /**
-   * When the server's clock for this grip began, by ours. It errs late, so a renewal
+   * When the server's clock for this lease began, by ours. It errs late, so a renewal
    * never looks younger than it is, and one that was held up cannot move the robot.
    */
   #epoch = Number.POSITIVE_INFINITY;
@@ -36,8 +36,8 @@ export class Lease {
   end() {
     this.#ended = true;
     clearInterval(this.#timer);
-    const grip = this.#grip;
-    this.#grip = undefined;
+    const grip = this.#id;
+    this.#id = undefined;
     if (grip !== undefined) {
       // If this is lost, the lease runs out instead.
       this.#robot.send("release", { grip }).catch(() => undefined);
@@ -47,7 +47,7 @@ export class Lease {
   async #begin() {
     /** @type {{ grip: number }} */
     const { grip } = await this.#robot.send("grip");
-    this.#grip = grip;
+    this.#id = grip;
     if (this.#ended) {
       this.end();
       return;
@@ -66,7 +66,7 @@ export class Lease {
     /** @type {{ clock: number, direction: string }} */
     const { clock, direction } = await this.#robot.send("steer", {
       ...this.course,
-      grip: this.#grip,
+      grip: this.#id,
       sent_at: (now - this.#epoch) / 1000,
     });
     this.#hear(clock);

@@ -26,7 +26,7 @@ POSE = {
 }
 
 
-async def furnish(house: House) -> None:
+async def populate(house: House) -> None:
     """Turn a bare house into the demo."""
     await _add_robots(house)
     await add_routines(house)
