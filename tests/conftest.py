@@ -1,6 +1,7 @@
 """Fixtures for every test; `tests/harness/__init__.py` is the guide to them."""
 
 import asyncio
+import gc
 import logging
 import math
 from unittest.mock import patch
@@ -20,6 +21,15 @@ install_multiple_bleak_catcher()
 # Home Assistant interrupts a worker thread that takes a second to end. On a busy
 # machine a garbage collection can take that long, and the thread then looks leaked.
 executor.EXECUTOR_SHUTDOWN_TIMEOUT = 300
+
+
+# A line for each entity of each test, which nobody reads.
+logging.getLogger("homeassistant.helpers.entity_registry").setLevel(logging.WARNING)
+
+
+def pytest_collection_finish():
+    """Spare every later garbage collection all that has been imported."""
+    gc.freeze()
 
 
 @pytest.fixture(autouse=True)

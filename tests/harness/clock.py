@@ -52,6 +52,8 @@ class Clock:
                 # A nanosecond is lost to rounding after some virtual months.
                 patch.object(loop, "_clock_resolution", 1e-7),
                 patch.object(self._selector, "select", self._select),
+                # It would warn of a slow entity whenever the machine is busy.
+                patch("homeassistant.helpers.entity.timer", self.time),
             ):
                 yield
         finally:
