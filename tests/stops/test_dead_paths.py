@@ -187,3 +187,18 @@ async def test_a_stop_that_is_unproven_at_unload_is_carried_over(hass, robot):
     assert bot.sim.moving
     bot.sim.path.restore()
     await rests(bot, 4)
+
+
+async def test_a_drive_that_waits_for_a_stop_does_not_outlast_its_link(robot):
+    bot = await robot("mip-ble")
+    await bot.use("select", "mode", "select_option", option="cage")
+    bot.sim.path.black_out()
+    drive = asyncio.create_task(bot.call("drive", direction="backward", duration=5))
+    await asyncio.sleep(1)
+    bot.sim.drop()
+    bot.sim.path.restore()
+    bot.clear()
+    assert await outcome(drive) == "link_lost"
+    await asyncio.sleep(10)
+    assert not [frame for frame in bot.sent() if frame[:1] == b"\x78"]
+    assert not bot.sim.moving

@@ -89,6 +89,8 @@ class Run:
         self.movement = movement
         self.caller: asyncio.Future[None] = asyncio.get_running_loop().create_future()
         self.deadline = math.inf
+        # It no longer waits for a link, so it ends with the one that it has.
+        self.has_link = False
         # The robot may be moving because of this run.
         self.live = False
         # The robot has been told to set off, by this run or by one that it follows.
@@ -237,6 +239,7 @@ class Motion:
         run.task = asyncio.current_task()
         try:
             await self._ready()
+            run.has_link = True
             # A drive overrides a drive, heard or not, and ends in a stop of its own.
             kind = run.movement.kind
             await self._brake.give_way(at_once=kind is self._last_kind is Kind.DRIVE)
@@ -287,7 +290,7 @@ class Motion:
     def lose_link(self, error: RobotError) -> None:
         """End what has begun. A movement that waits for the next link is kept."""
         self._brake.suspend(error, moving=self._run_moves)
-        if self.run is not None and self.run.live:
+        if self.run is not None and (self.run.live or self.run.has_link):
             self.abandon(error)
 
     def stop(self) -> Outcome:
