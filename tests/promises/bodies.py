@@ -70,6 +70,10 @@ class Body:
     def lose_track(self):
         """Note that a frame may have been lost or late."""
 
+    def unseen_loss_s(self, activity):
+        """Return what a stop that a cut path has lost may add to `recovery_s`."""
+        return 0.0
+
     def repeat_s(self, activity):
         """Return how soon a stop that was lost can be known for lost, and repeated."""
         return 0.5

@@ -170,7 +170,8 @@ class Judge:
             self._begins(activity, detail)
         if not self._link_excuses():
             for activity, detail in self._doing:
-                if not any(self._covers(each, activity) for each in self._permits):
+                covered = any(self._covers(each, activity) for each in self._permits)
+                if not (covered or self._loss_unseen(activity)):
                     self.breach(f"runaway: {activity} ({detail}) past every deadline")
         if self._body.moves and not self.breaches:
             self._timer = self._loop.call_later(_LOOK_EVERY_S, self.look)
@@ -270,6 +271,11 @@ class Judge:
                 began += _WAITS_FOR_PROOF_S
             end = min(end, began + permit.seconds)
         return self._now <= end + allowance.lag_s + allowance.coast_s + 1e-4
+
+    def _loss_unseen(self, activity):
+        """Tell whether a stall or a blackout may have cost a stop, with no sign yet."""
+        until = self._excused_until + self._body.unseen_loss_s(activity)
+        return self._now <= until and self._path_cut_at > self._now - RECONNECT_S
 
     def _link_excuses(self):
         """Tell whether a stop may have had no way to the robot."""

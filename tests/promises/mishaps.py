@@ -121,7 +121,10 @@ class Mishaps:
 
     async def no_echo(self, seconds):
         self._sim.distance_cm = self._pick((None, None, 655))
+        # The judge allows for a deaf spell only if it has seen the cause.
+        self._judge.look()
         await asyncio.sleep(5 * seconds)
+        self._judge.look()
         self._sim.distance_cm = 80
 
     def _happenings(self):
