@@ -1,8 +1,11 @@
 """A car confirms nothing, so a stop at unload may have gone into a dead bridge."""
 
 import asyncio
+from contextlib import suppress
 
 import pytest
+
+from homeassistant.exceptions import HomeAssistantError
 
 
 @pytest.mark.parametrize("moves", ["camera", "mode"])
@@ -23,3 +26,49 @@ async def test_the_next_start_ends_what_that_stop_was_for(hass, house, moves):
     await bot.until_connected()
 
     assert (bot.sim.camera, bot.sim.mode) == ("idle", "manual")
+
+
+async def test_a_servo_does_not_push_out_a_stop(house):
+    bot = await house.add("yahboom_pi_python")
+    await asyncio.sleep(20)
+    await bot.call("drive", direction="forward", duration=5, wait=False)
+    await asyncio.sleep(1)
+    bot.sim.report_in(0)
+    await bot.call("stop")
+    await bot.call("move_servos", angles={0: 36}, wait=False)
+    await asyncio.sleep(0.1)
+
+    assert bot.sim.wheels == (0, 0)
+
+
+async def test_a_busy_servo_does_not_hide_a_mode_that_goes_on(house):
+    bot = await house.add("yahboom_tank", connection="serial")
+    await asyncio.sleep(20)
+    await bot.use("select", "mode", "select_option", option="line_tracking")
+    await asyncio.sleep(5)
+    bot.sim.lose_next_frame()
+    await bot.call("stop")
+    until = bot.clock.now + 16
+    while bot.clock.now < until and bot.sim.mode != "manual":
+        with suppress(HomeAssistantError):
+            await bot.call("move_servos", angles={0: int(bot.clock.now * 9) % 180})
+        await asyncio.sleep(0.05)
+
+    assert bot.sim.mode == "manual"
+
+
+async def test_nothing_keeps_a_car_busy_behind_a_stalled_stop(house):
+    bot = await house.add("yahboom_arduino")
+    await asyncio.sleep(20)
+    await bot.call("drive", direction="forward", duration=0.3, wait=False)
+    bot.sim.path.stall()
+    await asyncio.sleep(0.4)
+    horn = asyncio.create_task(bot.call("play_sound", sound="horn"))
+    await asyncio.sleep(2)
+    bot.clear()
+    bot.sim.path.restore()
+    await asyncio.sleep(0)
+
+    assert b"$0,0,1," not in b"".join(bot.sent())
+    await horn
+    assert b"$0,0,1," in b"".join(bot.sent())

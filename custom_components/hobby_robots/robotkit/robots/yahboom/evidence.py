@@ -34,8 +34,9 @@ class Evidence:
         if stop.moving and reports.expected:
             if reports.frequent and not link_proves:
                 # Meanwhile a stop that was lost is not left at that.
-                if not await reports.after(count, REPEAT_AFTER_S):
-                    await self._repeat(stop)
+                for wait_s in (REPEAT_AFTER_S, self.firmware.deaf_s):
+                    if not await reports.after(count, wait_s):
+                        await self._repeat(stop)
                 await reports.after(count, reports.overdue_at - now())
             if now() >= reports.overdue_at:
                 stop.fail(NoAnswerError())
@@ -49,6 +50,9 @@ class Evidence:
         await self._repeat(stop)
         if stop.moving is False:
             return
+        if deaf_s >= 1 and not await reports.after(count, deaf_s):
+            # A report can go astray, and on an Arduino the first of a pile wins.
+            await self._repeat(stop)
         if not link_proves:
             # The first report may have been held up, and the stop behind it too. Only
             # an Arduino is deaf for so long that its repeats can then be lost as well.
@@ -58,10 +62,6 @@ class Evidence:
         elif await reports.after(count, deaf_s + LAG_S):
             if reports.piles_frames:
                 await self._repeat(stop, 2)
-        elif deaf_s >= 1:
-            # A report can go astray, and on an Arduino the first of a pile wins.
-            await self._repeat(stop)
-            await asyncio.sleep(deaf_s)
         elif self._may_hang:
             await self._on_next_report(stop, lambda: self._may_hang)
         # The last repeat may be the only one that it gets.

@@ -35,9 +35,18 @@ class FrameGate:
 
     def standing(self) -> bool:
         """Tell whether it can be kept busy, with no stop coming late or pushed out."""
+        stop = self.lanes.body.pending_stop
+        if stop is not None and stop.moving and not stop.outcome.done():
+            # The path may have stalled, so the time to settle counts from delivery.
+            self.car.stopped_at = now()
+            self.channel.set_timer("settled", GAP_S, self.lanes.show)
+            return False
         settled_at = self.car.stopped_at + self.firmware.deaf_s + 2 * LAG_S
         # Only a long wait is worth cutting short on the word of the reports' rhythm.
         listening = self.firmware.deaf_s >= 1 and self.reports.surely_listening
+        if self.reports.piles_frames:
+            # The stop may have been lost in that spell, so its repeat goes first.
+            listening &= self.channel.outbox.written_at >= self.reports.last_at
         if now() < settled_at and not listening:
             left_s = settled_at - now() + 0.001
             self.channel.set_timer("settled", left_s, self.lanes.show)

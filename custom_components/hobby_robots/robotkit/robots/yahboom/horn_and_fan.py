@@ -11,6 +11,7 @@ from . import readings
 from .car_state import CarState
 from .firmware import Firmware
 from .gate import FrameGate
+from .modes import Modes
 from .protocol import GAP_S
 from .reports import Reports
 
@@ -25,6 +26,7 @@ class HornAndFan:
     car: CarState
     reports: Reports
     gate: FrameGate
+    modes: Modes
     lanes: Lanes
     state: State
 
@@ -44,6 +46,11 @@ class HornAndFan:
                 self.reports.fan_toggled()
                 self.state.update_soon(dict.fromkeys(readings.offered(self.firmware)))
 
+        def when() -> bool:
+            if self.firmware.board == "arduino" and self.modes.unsettled:
+                # The fan would excuse the silence of a mode that goes on.
+                return False
+            return self.gate.standing() if gap_s > GAP_S else self.gate.takes_frames()
+
         frame, gap_s = partial(self.car.frame, fan=True), self.firmware.fan_gap_s
-        when = self.gate.standing if gap_s > GAP_S else None
         return self.gate.manual_only(Command(frame, gap_s, when=when, on_write=written))

@@ -17,6 +17,7 @@ from . import protocol, readings
 from .camera import CameraMount
 from .car_state import CarState
 from .firmware import Firmware
+from .gate import FrameGate
 from .protocol import GAP_S, Mode, Sensors
 from .reports import LAG_S, Reports
 from .servos import FRONT_SERVO
@@ -29,6 +30,8 @@ _STEP_S = {Mode.OBSTACLE_AVOIDANCE: 5.0, Mode.COLOUR_SWEEP: 0.75}
 _BLIND_LEAVES = 2
 # Reports that were held up on their way come closer together than this.
 _APART_S = 0.5
+# Horns and servos put a report off, but must not hide a mode for as long as they last.
+_PUT_OFF_AT_MOST_S = 2.0
 
 
 @dataclass
@@ -38,13 +41,16 @@ class Modes:
     firmware: Firmware
     car: CarState
     reports: Reports
+    gate: FrameGate
     wheels: Drivetrain
     camera: CameraMount
     channel: Channel
     lanes: Lanes
     state: State
     limit_s: float
-    _starts_at = _left_at = _beeps_until = -math.inf
+    # The end of the silence that followed the last frame to leave.
+    left_at = -math.inf
+    _starts_at = _beeps_until = -math.inf
     # How many more full reports must show that it has left, and from when.
     _reports_needed = 0
     _count_from = math.inf
@@ -58,12 +64,16 @@ class Modes:
     @property
     def leaving(self) -> bool:
         """Whether the car is being given the silence that it needs to end a mode."""
-        return now() < self._left_at
+        return now() < self.left_at
+
+    @property
+    def _proof_due_at(self) -> float:
+        return self.reports.due_by(self.left_at, put_off_at_most_s=_PUT_OFF_AT_MOST_S)
 
     def reset(self) -> None:
         """Take the car to be in manual."""
         self.car.mode = Mode.MANUAL
-        self._starts_at = self._left_at = -math.inf
+        self._starts_at = self.left_at = -math.inf
         self._reports_needed = self._leaves = 0
 
     def show(self) -> None:
@@ -83,9 +93,13 @@ class Modes:
             # Nothing can follow this frame for seconds, and a camera would not wait.
             await self.camera.halt()
             gap_s = max(self._starts_at - now(), 0) + self._step_s() + _OFF_GAP_S
+            if self._reports_needed:
+                # It may be in manual, and deaf for a report, with frames waiting.
+                outbox = self.channel.outbox
+                outbox.pause(outbox.written_at + self.firmware.deaf_s + LAG_S - now())
 
         def written() -> None:
-            self._left_at, self._count_from = now() + gap_s, math.inf
+            self.left_at, self._count_from = now() + gap_s, math.inf
             # A report that comes sooner was printed before the frame was read.
             self._beeps_until = now() + _OFF_GAP_S
             # Behind a bridge, the first may have been printed before the mode began.
@@ -97,7 +111,7 @@ class Modes:
             self._change_to(Mode.MANUAL)
             self._watch_drives()
 
-        frame, self._left_at = protocol.mode(Mode.MANUAL), math.inf
+        frame, self.left_at = protocol.mode(Mode.MANUAL), math.inf
         await self.channel.send(
             Command(frame, gap_s, Priority.STOP, key="manual", on_write=written)
         )
@@ -106,10 +120,12 @@ class Modes:
         """End a drive that has gone ahead of the proof, once that is overdue."""
         if not self._reports_needed:
             return
-        left_s, run = self.reports.due_by(self._left_at) - now(), self.lanes.body.run
+        left_s, run = self._proof_due_at - now(), self.lanes.body.run
         driving = run is not None and run.live and run.movement.kind is Kind.DRIVE
         if driving and left_s <= 0 and self.reports.bound_to_come:
             self.lanes.body.fail(NoAnswerError())
+            # So no further drive goes ahead without leaving again.
+            self.car.mode = None
         self.channel.set_timer("left", max(left_s, _APART_S), self._watch_drives)
 
     def count_reports(self) -> None:
@@ -120,7 +136,7 @@ class Modes:
     async def wait_out_leaving(self) -> None:
         """Wait for the end of the silence, which a report can cut short."""
         while self.leaving:
-            await self.reports.next(min(self._left_at - now(), _OFF_GAP_S))
+            await self.reports.next(min(self.left_at - now(), _OFF_GAP_S))
 
     async def confirm_left(self, stop: PendingStop) -> None:
         """Wait for full reports, which no mode sends, and leave again without them."""
@@ -133,7 +149,7 @@ class Modes:
                 await stop.repeat()
                 stop.heard()
             while self._reports_needed and self.car.manual:
-                if (left_s := reports.due_by(self._left_at) - now()) < 0.001:
+                if (left_s := self._proof_due_at - now()) < 0.001:
                     break
                 await reports.next(left_s)
             if not self._reports_needed:
@@ -169,7 +185,7 @@ class Modes:
             self._count_from = now() + _APART_S
             self._reports_needed -= 1
             if self.leaving and not self._reports_needed:
-                self._left_at = now()
+                self.left_at = now()
                 self.channel.outbox.end_pause()
         self.show()
 
@@ -213,8 +229,9 @@ class Modes:
                 await self.reports.first()
                 require_echo()
             # Only leaving can follow it, and that need not wait for the car to set off.
+            frame, when = protocol.mode(mode), self.gate.takes_frames
             await self.channel.send(
-                Command(protocol.mode(mode), GAP_S, Priority.MOTION, on_write=written)
+                Command(frame, GAP_S, Priority.MOTION, when=when, on_write=written)
             )
             run.under_way()
             await forever()

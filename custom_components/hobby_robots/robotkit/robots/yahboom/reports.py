@@ -40,6 +40,8 @@ class Reports:
         self.count = 0
         self.last_at = -math.inf
         self.no_echo = False
+        # The last report was as late as after a long spell, whatever it reads.
+        self._late = False
         # By then the car has had all that a stalled bridge can have held back.
         self.drained_at = -math.inf
         self._frames_sent = 0
@@ -51,7 +53,11 @@ class Reports:
 
     @property
     def spell_s(self) -> float:
-        """How long the car was deaf for the last report."""
+        """How long the car may have been deaf for the last report."""
+        return self._firmware.deaf_s if self._late else self._usual_spell_s
+
+    @property
+    def _usual_spell_s(self) -> float:
         arduino = self._firmware.board == "arduino"
         return 0.04 if arduino and not self.no_echo else self._firmware.deaf_s
 
@@ -93,10 +99,13 @@ class Reports:
         """When silence, if a report is expected, means that nobody is listening."""
         return self.due_by(self.last_at) + 1
 
-    def due_by(self, listening_since: float) -> float:
+    def due_by(
+        self, listening_since: float, *, put_off_at_most_s: float = math.inf
+    ) -> float:
         """Return the latest time for a report from a car that is in manual."""
         since = max(listening_since, self.last_at)
-        return since + self._put_off_s + self._firmware.slowest_report_s
+        put_off_s = min(self._put_off_s, put_off_at_most_s)
+        return since + put_off_s + self._firmware.slowest_report_s
 
     @property
     def surely_listening(self) -> bool:
@@ -107,7 +116,7 @@ class Reports:
     @property
     def surely_deaf(self) -> bool:
         """Whether the second-long spell of an Arduino with no echo is due or begun."""
-        long = self.spell_s >= 1 and self.expected
+        long = self._usual_spell_s >= 1 and self.expected
         return long and not self.surely_listening and now() < self.overdue_at
 
     def fan_toggled(self) -> None:
@@ -122,7 +131,9 @@ class Reports:
     def note(self, report: Sensors, *, frames_sent: int) -> bool:
         """Take in a full report. False if the car may have restarted since the last."""
         self.no_echo = report.distance_cm is None
-        idle_s = now() - self.last_at - self.spell_s
+        idle_s = now() - self.last_at - self._usual_spell_s
+        over_s = idle_s - self._put_off_s - (self._idle_s or _USUAL_IDLE_S)
+        self._late = bool(self.count) and over_s > self._firmware.deaf_s / 2
         usual_s = self._idle_s or self._firmware.slowest_report_s
         in_rhythm = idle_s - self._put_off_s < usual_s * 1.2 + _MARGIN_S
         if _BURST_S < idle_s < self._firmware.slowest_report_s and not self._put_off_s:

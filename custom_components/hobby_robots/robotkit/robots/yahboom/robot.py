@@ -59,13 +59,15 @@ class Yahboom(Robot):
         self.wheels = wheels = Drivetrain(firmware, car, reports, gate, channel, lanes)
         self.camera = camera = CameraMount(car, reports, gate, channel)
         self.lamp = lamp = FrontLamp(firmware, car, gate, channel, lanes.body, state)
-        self.horn_and_fan = HornAndFan(firmware, car, reports, gate, lanes, state)
         self.servos = servos = Servos(
             firmware, car, gate, lamp, channel, lanes, state, settings.arm_fitted
         )
         limit_s = settings.motion_limit_s
         self.modes = modes = Modes(
-            firmware, car, reports, wheels, camera, channel, lanes, state, limit_s
+            firmware, car, reports, gate, wheels, camera, channel, lanes, state, limit_s
+        )
+        self.horn_and_fan = HornAndFan(
+            firmware, car, reports, gate, modes, lanes, state
         )
         self.startup = Startup(
             firmware, car, reports, wheels, camera, lamp, modes, channel, lanes
@@ -169,9 +171,12 @@ class Yahboom(Robot):
         if self.car.camera_stopping:
             await self.confirm_delivery()
             stop.delivered()
-            await self.modes.wait_out_leaving()
-            proves = self.channel.link.proves_delivery
-            await self.evidence.hearing(stop, link_proves=proves)
+            proves, left_at = self.channel.link.proves_delivery, None
+            # Leaving a mode keeps repeats from being sent, and can push out the rest.
+            while left_at != self.modes.left_at:
+                await self.modes.wait_out_leaving()
+                left_at = self.modes.left_at
+                await self.evidence.hearing(stop, link_proves=proves)
             self.car.camera_stopping = False
 
     @override
@@ -180,6 +185,7 @@ class Yahboom(Robot):
             # The next link begins with the full stop, so this need not be waited out.
             self.lanes.doubt()
             if self.modes.leaving:
+                self.channel.outbox.send_only_stops()
                 self.channel.outbox.end_pause()
 
     async def _drive(self, course: Course, run: Run) -> None:

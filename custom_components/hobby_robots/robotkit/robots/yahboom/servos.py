@@ -1,7 +1,7 @@
 """A Yahboom's front servo, and the arm that only the vendor's sheet knows."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from ...channel import Channel
 from ...clock import now
@@ -62,6 +62,11 @@ class Servos:
         if missing and positions.keys() & _ARM_IDS:
             raise BadInputError("pose_incomplete", missing=missing)
 
+    def _may_turn(self) -> bool:
+        """Even a frame that keeps no car busy can push out a stop that waits."""
+        drives_on = not (self.firmware.servo_deafens or self.car.wheels_still)
+        return drives_on or self.gate.standing()
+
     async def _send(self, move: JointMove) -> None:
         def front_servo() -> bytes:
             (degrees,) = self.joints.take(move, [FRONT_SERVO.id]).values()
@@ -86,9 +91,6 @@ class Servos:
             command = Command(arm, _ARM_GAP_S, Priority.MOTION, when=self.gate.standing)
             await self.channel.send(self.gate.manual_only(command))
         if move.positions:
-            command = Command(front_servo, GAP_S, Priority.MOTION)
-            if self.firmware.servo_deafens:
-                command = replace(
-                    command, gap_s=_TURNING_GAP_S, when=self.gate.standing
-                )
+            gap_s = _TURNING_GAP_S if self.firmware.servo_deafens else GAP_S
+            command = Command(front_servo, gap_s, Priority.MOTION, when=self._may_turn)
             await self.channel.send(self.gate.manual_only(command))
