@@ -14,6 +14,10 @@ from tests.promises.orders import (
     press,
 )
 
+_STOPS = r"(\$0,0,0,0,0,0,0,0,0#)+"
+_MODE_BEHIND_STOPS = rf"digits of '{_STOPS}.*\$4WD,MODE"
+_DARK_BEHIND_STOPS = rf"jams on '{_STOPS}\$4WD[,CLRGB0]*'"
+
 
 class YahboomBody(Body):
     beginnings = (
@@ -38,6 +42,13 @@ class YahboomBody(Body):
     def acts_by_itself(self):
         return self.sim.mode != "manual"
 
+    def unseen_loss_s(self, activity):
+        # Nothing tells that a bridge has dropped MODE10, or delivered it in a burst
+        # with the frames that spoil it. Only a missing report does: 6.2 s of silence
+        # and 13 s for a Pi's report, and then mode 3 reads its input within 5 s.
+        unseen = activity == "mode" and self.link == "serial"
+        return 6.2 + 13 + 5 - self.recovery_s if unseen else 0.0
+
     def repeat_s(self, activity):
         # Sensor report: only a report, up to 10 s apart, tells that a mode goes on.
         # Pacing: a stop is heard as a report is printed, at most 2 s apart.
@@ -45,6 +56,8 @@ class YahboomBody(Body):
 
     def doing(self):
         sim = self.sim
+        if sim.distance_cm is None:
+            self._no_echo_at = sim.now
         left, right = sim.wheels
         found = wheels(left + right, left - right)
         if sim.mode != "manual":
@@ -69,8 +82,6 @@ class YahboomBody(Body):
         # Pacing, "making a report": 1000 ms on an Arduino with no echo; on the Python
         # car 100 ms and 0.3 ms a cm; 60 ms on the others.
         sim = self.sim
-        if sim.distance_cm is None:
-            self._no_echo_at = sim.now
         if sim.model == "yahboom_arduino" and sim.now - self._no_echo_at < 3:
             return 1.0
         return 0.14 if sim.model == "yahboom_pi_python" else 0.06
@@ -85,6 +96,13 @@ class YahboomBody(Body):
         cut = re.fullmatch(r"jams on '\$4WD,Servo[^#]*#\$4WD,CL[^#]*'", hazard)
         # BLE takes a long frame in several writes, and a blackout can lose the last.
         cut = cut or re.fullmatch(r"jams on '\$4WD,[^#$]*\$[^#]*#'", hazard)
+        # The full stop is sent blind, so a busy spell can end within its colour frame.
+        # The rest of that frame clears the jam.
+        cut = cut or re.fullmatch(_DARK_BEHIND_STOPS, hazard)
+        # Nothing tells that a bridge has stalled, so a MODE frame can wait behind a
+        # stop in its burst. Offset 9 is then 0, and the car beeps and is in manual.
+        if self.link == "serial" and re.search(_MODE_BEHIND_STOPS, hazard):
+            return self.sim.wheels == (0, 0)
         return bool(hazard.endswith(joined) or cut) and self.sim.wheels == (0, 0)
 
     def driving(self, direction):
