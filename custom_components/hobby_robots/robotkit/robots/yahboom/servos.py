@@ -1,5 +1,6 @@
 """A Yahboom's front servo, and the arm that only the vendor's sheet knows."""
 
+import asyncio
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -67,6 +68,13 @@ class Servos:
         drives_on = not (self.firmware.servo_deafens or self.car.wheels_still)
         return drives_on or self.gate.standing()
 
+    async def _wait_out_backlog(self) -> None:
+        """Keep the arm's frame and its colour, which overfill a UART, out of one."""
+        asked_at = now()
+        await self.lanes.confirm_delivery()
+        if now() - asked_at > GAP_S / 2:
+            await asyncio.sleep(_ARM_GAP_S)
+
     async def _send(self, move: JointMove) -> None:
         def front_servo() -> bytes:
             (degrees,) = self.joints.take(move, [FRONT_SERVO.id]).values()
@@ -88,6 +96,8 @@ class Servos:
             return protocol.arm([self.joints.pose[servo] for servo in _ARM_IDS])
 
         if move.positions.keys() & _ARM_IDS:
+            if self.firmware.board == "arduino":
+                await self._wait_out_backlog()
             command = Command(arm, _ARM_GAP_S, Priority.MOTION, when=self.gate.standing)
             await self.channel.send(self.gate.manual_only(command))
         if move.positions:
