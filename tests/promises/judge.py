@@ -250,8 +250,12 @@ class Judge:
             permit.unsent.discard(servo)
         for permit in standing if waited else ():
             # Moves that go out as one do so at the slower pace.
+            seconds = max(permit.seconds, *(p.seconds for p in waited))
             if permit.servos and permit.returned is None:
-                permit.seconds = max(permit.seconds, *(p.seconds for p in waited))
+                permit.seconds = seconds
+            elif permit.servos and since <= permit.returned < permit.ends:
+                # Its caller returned with the frame still on its way to the board.
+                permit.seconds, permit.ends = seconds, permit.returned + seconds
         if not waited and all(p.servos and servo not in p.servos for p in standing):
             self.breach(f"servo {servo} starts or speeds up at another joint's move")
 
