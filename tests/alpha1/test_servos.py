@@ -305,3 +305,10 @@ async def test_reply_about_another_servo_is_not_taken(bot):
 )
 async def test_bad_input(bot, key, action, data):
     await refused(bot, key, action, data)
+
+
+async def test_a_move_that_waits_for_a_first_one_goes_in_pieces(bot):
+    await bot.call("move_servo", servo=1, angle=40, duration=2, wait=False)
+    await bot.call("move_servo", servo=1, angle=140, duration=4, wait=False)
+    await bot.call("stop")
+    await bot.clock.until(lambda: not bot.sim.moving, 0.5)

@@ -1,5 +1,6 @@
 """The Alpha 1."""
 
+from itertools import takewhile
 import math
 
 from tests.promises.bodies import LONGEST_TRAVEL_S, Allowance, Jointed
@@ -11,6 +12,8 @@ from tests.promises.orders import (
     press,
     use,
 )
+
+_MOVE_ALL = bytes.fromhex("fb bf 18 23")
 
 
 class Alpha1Body(Jointed):
@@ -32,6 +35,19 @@ class Alpha1Body(Jointed):
         return {("joints", None)} if travelling else set()
 
     _travelling = _ends = 0
+    _lost_at = -math.inf
+
+    def lose_track(self):
+        super().lose_track()
+        self._lost_at = self.sim.now
+
+    @property
+    def _takes_first_pose(self):
+        """Whether the first frame for all sixteen joints may still be under way."""
+        writes = reversed(self.sim.record.writes)
+        since = takewhile(lambda write: write[0] >= self._lost_at, writes)
+        poses = [at for at, data in since if data.startswith(_MOVE_ALL)]
+        return bool(poses) and self.sim.now < poses[-1] + LONGEST_TRAVEL_S + 0.1
 
     @property
     def moves(self):
@@ -47,6 +63,9 @@ class Alpha1Body(Jointed):
         if activity != "joints":
             return Allowance(0.04)
         in_pieces = self._starts_known and self._travelling <= 1
+        # That frame has one time for all, and nobody knows that the legs have no way
+        # to go, so it goes whole even if the one joint that travels has a known start.
+        in_pieces = in_pieces and not self._takes_first_pose
         return Allowance(0.04, 0.5 if in_pieces else LONGEST_TRAVEL_S)
 
     limp_asked_at = -math.inf

@@ -201,8 +201,8 @@ class Servos:
         )
 
     async def _send_move(self, move: JointMove) -> None:
-        pose, ids = self._pose, set(move.positions)
-        whole = ids - pose.keys() or (move.duration_s <= _WHOLE_S and not self._ways)
+        ids = set(move.positions)
+        whole = move.duration_s <= _WHOLE_S and not self._ways
 
         def encode_first() -> bytes:
             # Until now a newer value could take this one's place.
