@@ -1,5 +1,6 @@
 """The Alpha 1."""
 
+from collections import deque
 from itertools import takewhile
 import math
 
@@ -7,6 +8,7 @@ from tests.promises.bodies import LONGEST_TRAVEL_S, Allowance, Jointed
 from tests.promises.judge import Permit
 from tests.promises.orders import (
     ARM,
+    FRAME_S,
     Orders,
     act,
     press,
@@ -14,12 +16,19 @@ from tests.promises.orders import (
 )
 
 _MOVE_ALL = bytes.fromhex("fb bf 18 23")
+# Pacing: joints take turns, 0.2 s apart, until all sixteen are known.
+_TURN_S = 0.22
 
 
 class Alpha1Body(Jointed):
     beginnings = (("plays ", "animation"), ("moves servo", "joints"))
     # The stop is the first frame, and no busy time is on record: one 20 ms unit.
     recovery_s = 0.02
+
+    def __init__(self, sim, link):
+        super().__init__(sim, link)
+        # The permits of the latest moves and routines.
+        self.ordered = deque(maxlen=20)
 
     def doing(self):
         sim = self.sim
@@ -41,13 +50,24 @@ class Alpha1Body(Jointed):
         super().lose_track()
         self._lost_at = self.sim.now
 
-    @property
-    def _takes_first_pose(self):
-        """Whether the first frame for all sixteen joints may still be under way."""
-        writes = reversed(self.sim.record.writes)
+    def _piece_s(self):
+        """Return the longest frame that a lone joint with a known start may be on."""
+        now, writes = self.sim.now, reversed(self.sim.record.writes)
         since = takewhile(lambda write: write[0] >= self._lost_at, writes)
-        poses = [at for at, data in since if data.startswith(_MOVE_ALL)]
-        return bool(poses) and self.sim.now < poses[-1] + LONGEST_TRAVEL_S + 0.1
+        if poses := [at for at, data in since if data.startswith(_MOVE_ALL)]:
+            # The first frame for all sixteen has one time for all, and nobody knows
+            # that the others have no way to go, so it goes whole.
+            return LONGEST_TRAVEL_S if now < poses[-1] + LONGEST_TRAVEL_S + 0.1 else 0.5
+        # A piece lasts until its joint's next turn, even if a stop comes before the
+        # other joints have had theirs.
+        lately = [
+            each
+            for each in self.ordered
+            if now < min(each.stopped, each.called + each.seconds) + LONGEST_TRAVEL_S
+        ]
+        servos = {servo for each in lately for servo in each.servos or ()}
+        routine_s = max(FRAME_S) * any(each.servos is None for each in lately)
+        return max(0.5, _TURN_S * len(servos), routine_s)
 
     @property
     def moves(self):
@@ -63,10 +83,7 @@ class Alpha1Body(Jointed):
         if activity != "joints":
             return Allowance(0.04)
         in_pieces = self._starts_known and self._travelling <= 1
-        # That frame has one time for all, and nobody knows that the legs have no way
-        # to go, so it goes whole even if the one joint that travels has a known start.
-        in_pieces = in_pieces and not self._takes_first_pose
-        return Allowance(0.04, 0.5 if in_pieces else LONGEST_TRAVEL_S)
+        return Allowance(0.04, self._piece_s() if in_pieces else LONGEST_TRAVEL_S)
 
     limp_asked_at = -math.inf
 
@@ -105,12 +122,17 @@ class Alpha1Orders(Orders):
     def slide(self):
         return self._in_turn(super().slide())
 
+    def routine(self):
+        order = super().routine()
+        self.body.ordered.append(order.permit)
+        return order
+
     _moving_until = -math.inf
 
     def _in_turn(self, order):
         permit, now = order.permit, self.body.sim.now
-        # Pacing: joints take turns, 0.2 s apart, until all sixteen are known.
-        permit.seconds += 0.22 * len(self.joints)
+        self.body.ordered.append(permit)
+        permit.seconds += _TURN_S * len(self.joints)
         overlaps = now < self._moving_until
         self._moving_until = max(self._moving_until, now + permit.seconds)
         if overlaps:
