@@ -43,7 +43,9 @@ async def test_buttons_replace_one_group_with_another(board, connection, model):
     assert not bot.sim.moving
     # One goes before the first group, and each group's goes twice. An xArm's gripper
     # is then watched for so long that the second group gets one of its own.
-    assert orders(bot).count(STOP) == 5 + (model == "xarm")
+    # An open kit shows no sign of a stop, so each group's goes a third time.
+    more = {"xarm": 1, "hiwonder_open": 2}.get(model, 0)
+    assert orders(bot).count(STOP) == 5 + more
 
 
 @pytest.mark.parametrize("model", ALL)

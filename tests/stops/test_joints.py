@@ -282,3 +282,36 @@ async def test_a_routine_from_an_unknown_pose_is_held_after_its_first_frame(robo
     await bot.call("stop")
     await bot.clock.until(lambda: not bot.sim.moving, 0.4)
     assert bot.sim.positions[6] == pytest.approx(815, abs=20)
+
+
+@rigs("xarm-ble")
+async def test_a_slow_gripper_is_held_though_a_group_came_between(robot, rig):
+    bot = await robot(rig)
+    await bot.call("move_servo", servo=1, angle=60)
+    await bot.call("move_servo", servo=1, angle=80, duration=20, wait=False)
+    await bot.call("play_animation", animation=77, wait=False)
+    await bot.call("stop")
+    await bot.clock.until(lambda: not bot.sim.moving, 0.6)
+
+
+@rigs("lsc-bridge")
+async def test_a_lost_reply_does_not_hold_up_the_repeat_of_a_lost_stop(robot, rig):
+    bot = await robot(rig)
+    await bot.call("play_animation", animation=1, repeat=0, wait=False)
+    await asyncio.sleep(0.5)
+    bot.sim.lose_next_frame()
+    bot.sim.lose_next_reply()
+    stop = asyncio.create_task(bot.call("stop"))
+    await bot.clock.until(lambda: bot.sim.run is None, 0.6)
+    await stop
+
+
+@rigs("hiwonder_open-ble")
+async def test_a_group_that_tells_nothing_outlasts_no_two_lost_stops(robot, rig):
+    bot = await robot(rig)
+    await bot.call("play_animation", animation=1, repeat=0, wait=False)
+    await asyncio.sleep(0.5)
+    bot.sim.lose_next_frame()
+    bot.sim.lose_next_frame()
+    await bot.call("stop")
+    await bot.clock.until(lambda: bot.sim.run is None, 0.6)

@@ -45,6 +45,7 @@ class LearmAi(ChunkedBoard):
     # It plays once for 0, and reads only the count's low byte.
     endless = 255
     needs_whole_writes = True
+    any_frame_ends_group = True
     frozen_by_stop = frozenset(range(1, 6))
 
     def __init__(

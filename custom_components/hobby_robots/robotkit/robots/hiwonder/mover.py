@@ -15,7 +15,7 @@ from ...links import LinkKind
 from ...motion import JointMove
 from ...outbox import Command, Priority
 from . import protocol
-from .pacing import BYTE_S, SERVOS_PER_HID_FRAME, gap_s
+from .pacing import BYTE_S, REPLY_S, SERVOS_PER_HID_FRAME, gap_s
 from .receipts import Receipts
 from .travel import LONGEST_MOVE_S, Hold, Travel
 
@@ -25,7 +25,7 @@ _HOLD_S = 0.1
 _FLUTTER_UNITS = 3
 _WATCH_S = 0.2
 # A board that has been out of touch for longer may have restarted.
-_HOLD_KEEPS_S = 1.5
+_HOLD_KEEPS_S = REPLY_S
 
 
 def _size(servos: int) -> int:
@@ -49,6 +49,8 @@ class Mover:
     # The last hold and when its positions were true, until it is proven.
     _held: tuple[Hold, float] | None = None
     _seen_moving: set[int] = field(default_factory=set)
+    # When each joint's last move ends, if a group leaves that joint alone.
+    _moves_end_at: dict[int, float] = field(default_factory=dict)
     _group_ends_at: float = -math.inf
     _stretched_until: float = -math.inf
 
@@ -87,6 +89,8 @@ class Mover:
     ) -> bytes:
         data = protocol.move(positions, round(seconds * 1000))
         self.travel.sent(positions, seconds, now() + len(data) * BYTE_S, sure=sure)
+        for servo in positions:
+            self._moves_end_at[servo] = self.travel.ends_at({servo})
         # The outbox knows only the size that was foreseen.
         self.channel.outbox.pause(gap_s(len(data)))
         self.show_travel()
@@ -112,6 +116,8 @@ class Mover:
         while move.positions:
             size = _size(min(len(move.positions), most))
             await self.send_command(Command(encode, gap_s(size), Priority.MOTION))
+        # A routine asks for no receipt, and would leave the doubt standing to its end.
+        self.receipts.ask_if_in_doubt()
 
     async def follow(self, ids: AbstractSet[int], *, followed: bool) -> None:
         """Wait for joints to arrive, and send on those that a move has cut short."""
@@ -147,7 +153,9 @@ class Mover:
         # Holding a gripper loosens its grip, so a group's is first seen to move.
         in_group = travel.goal_unknown(now()) if now() < self._group_ends_at else ()
         gripping = {servo for servo in in_group if joints[servo].grip}
-        ids = set(travel.travelling(now())) - (gripping - self._seen_moving)
+        # A move of our own can be too slow for the readings to show.
+        sent = {servo for servo, at in self._moves_end_at.items() if at > asked_at}
+        ids = set(travel.travelling(now())) - (gripping - self._seen_moving - sent)
         # The joints step back by what they went since the reading, at no greater pace.
         hold = Hold({servo: found[servo] for servo in ids}, 0.0, LONGEST_MOVE_S)
         self._held = hold, asked_at

@@ -27,6 +27,8 @@ class Receipts:
     show_travel: Callable[[], None]
     ask_for_receipt: Callable[[], Awaitable[None]]
     _confirmed: int = 0
+    # Frames of earlier links that a stalled path may still hold.
+    _stranded: int = 0
     _task: asyncio.Task[Exception | None] | None = None
     # When the first round trip since the last good one began.
     _asked_at: float | None = None
@@ -35,12 +37,18 @@ class Receipts:
         """Start again with nothing confirmed."""
         self._confirmed, self._task, self._asked_at = 0, None, None
 
+    def link_closing(self) -> None:
+        """Count the frames that nothing vouches for."""
+        outbox = self.channel.outbox
+        self._stranded += outbox.written - max(self._confirmed, outbox.answered)
+
     def note_delay(self) -> bool:
         """Tell whether frames may be held up just now, and reckon with it."""
         if self._asked_at is None or (late_s := now() - self._asked_at) < _USUAL_S:
             return False
         # Frames that come in a burst still pass the board's line one by one.
-        burst_s = (self.channel.outbox.written - self._confirmed) * gap_s(0)
+        frames = self._stranded + self.channel.outbox.written - self._confirmed
+        burst_s = frames * gap_s(0)
         self.travel.doubt(now() + min(burst_s, late_s) + self.travel.lag_s())
         return True
 
@@ -48,9 +56,17 @@ class Receipts:
         """Wait until all that was written has got through, or raise."""
         written = self.channel.outbox.written
         while self._confirmed < written:
-            if self._task is None or self._task.done():
-                self._task = start(self._round_trip())
-            await succeeded(self._task)
+            await succeeded(self._ask())
+
+    def ask_if_in_doubt(self) -> None:
+        """Find out meanwhile whether a path that failed to answer works again."""
+        if self.note_delay():
+            self._ask()
+
+    def _ask(self) -> asyncio.Task[Exception | None]:
+        if self._task is None or self._task.done():
+            self._task = start(self._round_trip())
+        return self._task
 
     async def confirm_promptly(self) -> bool:
         """Tell whether all that was written is confirmed without a long wait."""
@@ -73,14 +89,17 @@ class Receipts:
         if self._asked_at is None:
             # A question waits its turn behind the last frame.
             self._asked_at = max(now(), 0 if link.proves_delivery else outbox.ready_at)
+        asked_at = self._asked_at
         try:
             await self.channel.path.confirm()
             if not link.proves_delivery and outbox.answered < written:
                 await self.ask_for_receipt()
-            self.note_delay()
+            reckoned = self.note_delay()
         except RobotError as error:
             return error
-        self.travel.confirm(moves)
+        # A short stall cannot be told from the usual time of a round trip.
+        self.travel.confirm(moves, 0 if reckoned else max(now() - asked_at, 0))
         self._confirmed, self._asked_at = max(written, outbox.answered), None
+        self._stranded = 0
         self.show_travel()
         return None

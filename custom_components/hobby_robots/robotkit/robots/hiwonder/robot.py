@@ -39,6 +39,8 @@ _FRESH_STOP_S = 0.25
 _AFTER_CUT_FRAME_S = 0.3
 _TICK_S = 0.025
 _MOST_REPEATS = 3
+# A stop's repeat is usually out by then, unless a reply has gone astray.
+_REPEAT_OVERDUE_S = 0.45
 
 
 class Hiwonder(Robot):
@@ -52,6 +54,8 @@ class Hiwonder(Robot):
     endless: ClassVar[int] = 0
     # Its firmware may run a frame at the first gap in it.
     needs_whole_writes: ClassVar[bool] = False
+    # Then whatever follows a lost stop serves for it.
+    any_frame_ends_group: ClassVar[bool] = False
     frozen_by_stop: ClassVar[frozenset[int]] = frozenset()
 
     def __init__(
@@ -247,6 +251,7 @@ class Hiwonder(Robot):
     @override
     def detach(self, error: RobotError) -> None:
         if self.channel.session is not None:
+            self.receipts.link_closing()
             needs_s = self.travel.least_s(now())
             self.memory.remember("move_ends_at", now() + needs_s if needs_s else None)
             playing = self.group_may_play or self._stopping_group
@@ -272,9 +277,23 @@ class Hiwonder(Robot):
         outbox = self.channel.outbox
         await sleep_until(outbox.written_at + len(outbox.last_frame) * BYTE_S)
 
+    def _stop_command(self) -> Command:
+        return Command(frame(Cmd.STOP), self.stop_gap_s(), Priority.STOP)
+
+    def _repeat_stop(self) -> None:
+        """Leave no group playing on a lost stop while a reply is waited for."""
+        body = self.lanes.body
+        if (
+            self._stopping_group
+            and body.pending_stop
+            and not (body.run and body.run.live)
+        ):
+            self.channel.outbox.post(self._stop_command())
+
     async def send_stop(self) -> None:
         """End the group that plays. The frame in hand may still travel to its goal."""
-        command = Command(frame(Cmd.STOP), self.stop_gap_s(), Priority.STOP)
+        command = self._stop_command()
+        self.channel.cancel_timer("repeat")
         if self.group_may_play or self.reports_group:
             self._stopping_group, self.group_may_play = True, False
             self.mover.lose_track(LONGEST_MOVE_S)
@@ -284,6 +303,8 @@ class Hiwonder(Robot):
     @override
     async def halt(self) -> None:
         await self.send_stop()
+        if not self.any_frame_ends_group:
+            self.channel.set_timer("repeat", _REPEAT_OVERDUE_S, self._repeat_stop)
         await self.mover.hold()
 
     @override
@@ -295,12 +316,15 @@ class Hiwonder(Robot):
         watch = self.can_read() and mover.unsettled
         await self.wait_for_delivery()
         stop.delivered()
-        for _ in range(_MOST_REPEATS):
+        # Nothing shows that an open kit's group has stopped, and it may have no end.
+        unseen = self.open_source and not self.any_frame_ends_group
+        least = 2 if unseen and self._stopping_group else 1
+        for repeats in range(1, _MOST_REPEATS + 1):
             await asyncio.sleep(REPEAT_AFTER_S)
             await self.send_stop()
             await mover.hold_again()
             await self.confirm_delivery()
-            if not self.reports_group:
+            if repeats >= least and not self.reports_group:
                 break
         # The report that it has stopped can be lost too.
         self.reports_group = self._stopping_group = False

@@ -30,7 +30,7 @@ class _Leg:
     sure: bool = False
     # The number of its frame, until that is known to have got through.
     unconfirmed: int | None = None
-    # When the joint comes to rest if that frame never does.
+    # When the joint comes to rest if that frame never does, or did so a little late.
     otherwise_ends_at: float = -math.inf
 
     @property
@@ -132,12 +132,12 @@ class Travel:
                 otherwise_ends_at=last.rests_at,
             )
 
-    def confirm(self, frames: int) -> None:
-        """Note that so many of the moves have got through."""
+    def confirm(self, frames: int, late_s: float) -> None:
+        """Note that so many of the moves have got through, at most so much late."""
         for servo, leg in self._legs.items():
             if leg.unconfirmed is not None and leg.unconfirmed <= frames:
                 self._legs[servo] = replace(
-                    leg, unconfirmed=None, otherwise_ends_at=-math.inf
+                    leg, unconfirmed=None, otherwise_ends_at=leg.ends_at + late_s
                 )
 
     def doubt(self, at: float) -> None:
