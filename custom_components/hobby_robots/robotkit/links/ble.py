@@ -174,7 +174,8 @@ class BleLink(Link):
                 await client.read_gatt_char(inlet)
         except BleakError as error:
             self._silent = False
-            await asyncio.sleep(_LOSS_LAG_S)
+            if "permit" not in str(error).lower():
+                await asyncio.sleep(_LOSS_LAG_S)
             # A refusal has come all the way too, unless the table is wrong. Backends
             # share no code for that, only the words.
             if "invalid handle" in str(error).lower():
