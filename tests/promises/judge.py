@@ -72,7 +72,7 @@ class Judge:
         self._looked_at = self._now
         self._timer = self._comparing = None
         self._faults = 0
-        self._path_cut_at = self._frame_lost_at = -math.inf
+        self._path_cut_at = self._frame_lost_at = self._hung_at = -math.inf
         # While the link is in doubt: when its last fault ended, and its host then.
         self._mended = None
         self._excused_until = self._replies_lost_until = -math.inf
@@ -277,13 +277,15 @@ class Judge:
         return self._now <= end + allowance.lag_s + allowance.coast_s + 1e-4
 
     def _loss_unseen(self, activity):
-        """Tell whether a stall or a blackout may have cost a stop, with no sign yet."""
+        """Tell whether a cut path or a hang may have cost a stop, with no sign yet."""
         until = self._excused_until + self._body.unseen_loss_s(activity)
-        return self._now <= until and self._path_cut_at > self._now - RECONNECT_S
+        cause_at = max(self._path_cut_at, self._hung_at)
+        return self._now <= until and cause_at > self._now - RECONNECT_S
 
     def _link_excuses(self):
         """Tell whether a stop may have had no way to the robot."""
         if self._body.hangs:
+            self._hung_at = self._now
             self._excused_until = self._now + self._body.recovery_s
         if self._faults:
             return True

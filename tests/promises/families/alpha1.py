@@ -37,13 +37,17 @@ class Alpha1Body(Jointed):
         # Behaviour: the reset pose's 0x31 also comes unasked, and for all that anybody
         # can tell, the joints have then moved.
         announced, self._ends = sim.ends_announced > self._ends, sim.ends_announced
-        moved = announced or sim.playing is not None or bool(sim.limp)
+        # A refusal on the charger does not say which of the frames in flight it is of.
+        words, heard = sim.record.words[-1], self._last_words
+        refused, self._last_words = words is not heard and "charger" in words, words
+        moved = refused or announced or sim.playing is not None or bool(sim.limp)
         self._track(travelling, playing=moved)
         if sim.playing is not None:
             return {("animation", sim.playing)}
         return {("joints", None)} if travelling else set()
 
     _travelling = _ends = 0
+    _last_words = None
     _lost_at = -math.inf
 
     def lose_track(self):

@@ -33,6 +33,7 @@ class HiwonderBody(Jointed):
         # The velocity of each joint as it last travelled, and when that was.
         self._paces = {}
         self._last_words = None
+        self._off = False
         # Moves whose calls had yet to return as a newer motion took their place.
         self.replaced = deque(maxlen=10)
         self._stalled, self._burst_at = False, -math.inf
@@ -46,7 +47,9 @@ class HiwonderBody(Jointed):
         lost = "never gets" in sim.record.words[-1]
         if lost:
             self._frame_lost_at = sim.now
-        if lost or sim.path.condition != "open" or not sim.powered:
+        # A board that has restarted is not where it was sent either.
+        was_off, self._off = self._off, not sim.powered
+        if lost or sim.path.condition != "open" or self._off or was_off:
             self._astray = sim.targets
 
     def prescribes(self, hazard):
@@ -165,7 +168,9 @@ class HiwonderBody(Jointed):
             and self.sim.now < min(each.stopped, each.called + each.seconds + 1)
             for each in self.replaced
         )
-        return Allowance(lag_s, 0.4 if held else LONGEST_TRAVEL_S)
+        # On one timer, each hold of another joint retimes it by a tick.
+        whole_s = LONGEST_TRAVEL_S + 0.4 * self.sim.shares_timer
+        return Allowance(lag_s, 0.4 if held else whole_s)
 
 
 class HiwonderOrders(Orders):

@@ -8,7 +8,8 @@ class V2p2Body(Body):
     beginnings = (("turns servo", "joints"),)
     # Transport: 1 s for a reply through a bridge. Framing: then 200 ms of silence.
     _LOST_REPLY_S = 1.2
-    recovery_s = _LOST_REPLY_S
+    # And 3.2 ms for the exchange that follows.
+    recovery_s = _LOST_REPLY_S + 0.0032
     # Commands: wheels that are freed make up what they lost, told or not.
     _lunges = False
 

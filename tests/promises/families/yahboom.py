@@ -46,7 +46,9 @@ class YahboomBody(Body):
         # Nothing tells that a bridge has dropped MODE10, or delivered it in a burst
         # with the frames that spoil it. Only a missing report does: 6.2 s of silence
         # and 13 s for a Pi's report, and then mode 3 reads its input within 5 s.
-        unseen = activity == "mode" and self.link == "serial"
+        # Nor that later frames have pushed it out of a car that waited for an echo.
+        hung = self.sim.now < self._no_echo_at + 30
+        unseen = activity == "mode" and (self.link == "serial" or hung)
         return 6.2 + 13 + 5 - self.recovery_s if unseen else 0.0
 
     def repeat_s(self, activity):

@@ -180,12 +180,14 @@ class Mover:
             self.travel.lose_track(hold.positions, now(), LONGEST_MOVE_S)
             await self.hold()
         else:
+            # Until it is queued, a new move can still call it off.
+            await sleep_until(self.channel.outbox.ready_at)
             await self._hold_as_of(hold, true_at)
 
     async def _hold_as_of(self, hold: Hold, true_at: float) -> None:
         """Send a hold, in the time that its joints have had to go past it."""
-        await sleep_until(self.channel.outbox.ready_at)
-        past_s = now() + _size(len(hold.positions)) * BYTE_S - true_at
+        leaves_at = max(now(), self.channel.outbox.ready_at)
+        past_s = leaves_at + _size(len(hold.positions)) * BYTE_S - true_at
         await self._send_hold(hold, min(hold.prompt_s + past_s, hold.late_s))
 
     async def _send_hold(self, hold: Hold, seconds: float) -> None:
