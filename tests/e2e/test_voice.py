@@ -51,8 +51,8 @@ async def test_sentences_and_blueprints(private_house):
             lambda: rex.body.speed < 0,
         ),
         ("stop all robots", "Stopped all robots.", still),
-        ("turn Rex left", "Turning Rex left 90 degrees.", sent("73120c")),
-        ("turn Rex right 90 degrees", "Turning Rex right 90 degrees.", sent("74120c")),
+        ("turn Rex left", "Turning Rex left 90 degrees.", sent("73160c")),
+        ("turn Rex right 90 degrees", "Turning Rex right 90 degrees.", sent("74160c")),
         ("make Rex sit", "Rex will sit.", lambda: rex.body.posture == "on_back"),
         ("make Rex roar", "Rex plays roar.", sent("064500")),
         (

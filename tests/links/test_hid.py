@@ -94,9 +94,7 @@ async def test_each_frame_is_one_report(hass, clock, usb):
     bot.clear()
     await bot.call("move_servos", positions=dict.fromkeys(range(32), 1000))
 
-    repeated_stop, *moves = bot.sent()
-    assert repeated_stop == bytes.fromhex("00 55 55 02 07")
-    assert [len(report) for report in moves] == [1 + 64, 1 + 7 + 13 * 3]
+    assert [len(report) for report in bot.sent()] == [1 + 64, 1 + 7 + 13 * 3]
     assert set(bot.sim.targets.values()) == {1000}
     assert not bot.sim.record.violations
 
