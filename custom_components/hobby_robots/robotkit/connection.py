@@ -313,6 +313,9 @@ class Connection:
         try:
             async with asyncio.timeout(_LEAVE_TIMEOUT_S):
                 await robot.prepare_disconnect(for_good=for_good)
+        except TimeoutError:
+            # A slow proof is no surprise: the stop stays owed to the next link.
+            robot.lanes.doubt()
         except Exception as error:  # noqa: BLE001 - the link is closed all the same
             self._explain(error)
             # What a lost link leaves in doubt was judged as it went.
