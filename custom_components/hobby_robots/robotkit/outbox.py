@@ -214,7 +214,9 @@ class Outbox:
                     ticket.callers[:] = [c for c in ticket.callers if not c.done()]
                     return ticket
         stops = command.priority is Priority.STOP
-        if len(queue) >= QUEUE_LIMIT and not stops:
+        # A question that its askers share waits only once, and may be a stop's proof.
+        shared = command.key is not None and command.reply is not None
+        if len(queue) >= QUEUE_LIMIT and not (stops or shared):
             queue[:] = [ticket for ticket in queue if ticket.wanted]
             if len(queue) >= QUEUE_LIMIT:
                 raise RobotError("too_many_commands", limit=QUEUE_LIMIT)
