@@ -15,23 +15,31 @@ def _is_hex(value: object) -> bool:
     return isinstance(value, str) and bool(re.fullmatch(r"([0-9a-f]{2})+", value))
 
 
+def _is_time(value: object) -> bool:
+    return as_float(value) is not None
+
+
+def _or_none(check: Check) -> Check:
+    return lambda value: value is None or check(value)
+
+
 # The shape of each fact, since a file can come back with any other.
 _FACTS: dict[str, Check] = {
     "actions": list_of(_is_hex),
     "animation_number": whole(0, 255),
     "animation_sound": is_flag,
     "clap_sensing": is_flag,
-    "cut_frame": lambda value: value is None or _is_hex(value),
-    "group_may_play": lambda value: value is None or is_flag(value),
+    "cut_frame": _or_none(_is_hex),
+    "group_may_play": _or_none(is_flag),
     "has_played": is_flag,
-    "has_reported": lambda value: value is None or is_flag(value),
-    "move_ends_at": lambda value: value is None or as_float(value) is not None,
-    "late_move_s": lambda value: value is None or number(0, 6)(value),
-    "rest_at": lambda value: value is None or as_float(value) is not None,
+    "has_reported": _or_none(is_flag),
+    "move_ends_at": _or_none(_is_time),
+    "late_move_s": _or_none(number(0, 6)),
+    "rest_at": _or_none(_is_time),
     "seen": list_of(is_text),
     "servo_type": is_text,
-    "stm32": lambda value: value is None or is_flag(value),
-    "stop_owed": lambda value: value is None or is_flag(value),
+    "stm32": _or_none(is_flag),
+    "stop_owed": _or_none(is_flag),
     "volume": whole(1, 5),
 }
 

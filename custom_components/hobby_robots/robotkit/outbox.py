@@ -145,8 +145,8 @@ class Outbox:
         self.ready_at = min(self.ready_at, now())
         self.pump()
 
-    # Former names.
-    hush, end_hush = pause, end_pause
+    # A former name.
+    hush = pause
 
     def send_only_stops(self) -> None:
         """Hold back all else, for as long as the link lasts."""
