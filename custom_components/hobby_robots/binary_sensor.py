@@ -9,11 +9,9 @@ from homeassistant.components.binary_sensor import (
 )
 from homeassistant.components.binary_sensor.const import BinarySensorDeviceClass
 from homeassistant.const import EntityCategory
-from homeassistant.core import HomeAssistant
-from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .coordinator import RobotConfigEntry, RobotCoordinator
-from .entity import Offer, ReadingEntity, RobotEntity, async_offer_entities
+from .coordinator import RobotCoordinator
+from .entity import Offer, ReadingEntity, RobotEntity, platform_setup
 from .robotkit.connection import Status
 
 PARALLEL_UPDATES = 0
@@ -62,21 +60,15 @@ BINARY_SENSORS = (
 )
 
 
-async def async_setup_entry(
-    hass: HomeAssistant,
-    entry: RobotConfigEntry,
-    async_add_entities: AddConfigEntryEntitiesCallback,
-) -> None:
-    """Add a robot's binary sensors."""
-    async_offer_entities(entry, async_add_entities, _offers)
-
-
 def _offers(coordinator: RobotCoordinator) -> Iterator[Offer]:
     yield ConnectedSensor, CONNECTED
     yield RobotBinarySensor, MOVING
     for description in BINARY_SENSORS:
         if description.key in coordinator.robot.can.readings:
             yield ReportedBinarySensor, description
+
+
+async_setup_entry = platform_setup(_offers)
 
 
 class RobotBinarySensor(RobotEntity, BinarySensorEntity):

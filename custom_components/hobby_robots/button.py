@@ -7,11 +7,10 @@ from typing import override
 
 from homeassistant.components.button import ButtonEntity, ButtonEntityDescription
 from homeassistant.const import EntityCategory
-from homeassistant.core import HomeAssistant, callback
-from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+from homeassistant.core import callback
 
-from .coordinator import RobotConfigEntry, RobotCoordinator
-from .entity import Offer, RobotEntity, async_offer_entities
+from .coordinator import RobotCoordinator
+from .entity import Offer, RobotEntity, platform_setup
 from .robotkit.controls import Operation
 from .robotkit.routines.library import RoutineLibrary
 
@@ -52,15 +51,6 @@ class RoutineButtonDescription(ButtonEntityDescription):
 
     routines: RoutineLibrary
     routine_id: str
-
-
-async def async_setup_entry(
-    hass: HomeAssistant,
-    entry: RobotConfigEntry,
-    async_add_entities: AddConfigEntryEntitiesCallback,
-) -> None:
-    """Add a robot's buttons."""
-    async_offer_entities(entry, async_add_entities, _offers)
 
 
 def _offers(coordinator: RobotCoordinator) -> Iterator[Offer]:
@@ -104,6 +94,9 @@ def _offers(coordinator: RobotCoordinator) -> Iterator[Offer]:
                     play=partial(sounds.play, [number]),
                 ),
             )
+
+
+async_setup_entry = platform_setup(_offers)
 
 
 class RobotButton(RobotEntity, ButtonEntity):

@@ -1,11 +1,12 @@
 """What all entities of a robot share."""
 
 import asyncio
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Coroutine, Iterable
+from functools import partial
 import math
 from typing import Any, override
 
-from homeassistant.core import callback
+from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import entity_platform, entity_registry as er
 from homeassistant.helpers.entity import EntityDescription
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
@@ -14,6 +15,7 @@ from homeassistant.helpers.update_coordinator import CoordinatorEntity
 from .coordinator import RobotConfigEntry, RobotCoordinator
 
 type Offer = tuple[Callable[[RobotCoordinator, Any], RobotEntity], EntityDescription]
+type Offers = Callable[[RobotCoordinator], Iterable[Offer]]
 
 READING_INTERVAL_S = 0.5
 
@@ -23,15 +25,20 @@ def unique_id(entry: RobotConfigEntry, key: str) -> str:
     return f"{entry.entry_id}_{key}"
 
 
-@callback
-def async_offer_entities(
+def platform_setup(offers: Offers) -> Callable[..., Coroutine[Any, Any, None]]:
+    """Return a platform's `async_setup_entry`, from what it offers for a robot."""
+    return partial(_async_setup_entry, offers)
+
+
+async def _async_setup_entry(
+    offers: Offers,
+    hass: HomeAssistant,
     entry: RobotConfigEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
-    offers: Callable[[RobotCoordinator], Iterable[Offer]],
 ) -> None:
     """Keep a platform's entities in step with what the robot can do."""
     coordinator = entry.runtime_data
-    registry = er.async_get(coordinator.hass)
+    registry = er.async_get(hass)
     domain = entity_platform.async_get_current_platform().domain
     added: set[str] = set()
 

@@ -5,11 +5,10 @@ import math
 from typing import Any, override
 
 from homeassistant.components.event import EventEntity, EventEntityDescription
-from homeassistant.core import HomeAssistant, callback
-from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+from homeassistant.core import callback
 
-from .coordinator import RobotConfigEntry, RobotCoordinator
-from .entity import READING_INTERVAL_S, Offer, RobotEntity, async_offer_entities
+from .coordinator import RobotCoordinator
+from .entity import READING_INTERVAL_S, Offer, RobotEntity, platform_setup
 
 PARALLEL_UPDATES = 0
 
@@ -17,18 +16,12 @@ PARALLEL_UPDATES = 0
 _BURST = 5
 
 
-async def async_setup_entry(
-    hass: HomeAssistant,
-    entry: RobotConfigEntry,
-    async_add_entities: AddConfigEntryEntitiesCallback,
-) -> None:
-    """Add a robot's events."""
-    async_offer_entities(entry, async_add_entities, _offers)
-
-
 def _offers(coordinator: RobotCoordinator) -> Iterator[Offer]:
     for key, types in coordinator.robot.can.events.items():
         yield RobotEvent, EventEntityDescription(key=key, event_types=list(types))
+
+
+async_setup_entry = platform_setup(_offers)
 
 
 class RobotEvent(RobotEntity, EventEntity):

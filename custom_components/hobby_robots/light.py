@@ -18,11 +18,9 @@ from homeassistant.components.light.const import (
     ColorMode,
     LightEntityFeature,
 )
-from homeassistant.core import HomeAssistant
-from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .coordinator import RobotConfigEntry, RobotCoordinator
-from .entity import Offer, RobotEntity, async_offer_entities
+from .coordinator import RobotCoordinator
+from .entity import Offer, RobotEntity, platform_setup
 from .errors import translating
 from .robotkit.controls import BLACK, WHITE, LampChange, LampState, Operation, Rgb
 from .robotkit.errors import BadInputError, RobotError
@@ -36,18 +34,12 @@ _WAIT_S = 0.3
 _FLASH_S = {FLASH_SHORT: 2.0, FLASH_LONG: 10.0}
 
 
-async def async_setup_entry(
-    hass: HomeAssistant,
-    entry: RobotConfigEntry,
-    async_add_entities: AddConfigEntryEntitiesCallback,
-) -> None:
-    """Add a robot's lights."""
-    async_offer_entities(entry, async_add_entities, _offers)
-
-
 def _offers(coordinator: RobotCoordinator) -> Iterator[Offer]:
     for key in coordinator.robot.can.lamps:
         yield RobotLight, LightEntityDescription(key=key)
+
+
+async_setup_entry = platform_setup(_offers)
 
 
 def _scaled(rgb: Rgb, factor: float) -> Rgb:

@@ -10,11 +10,9 @@ from homeassistant.components.number import (
     NumberMode,
 )
 from homeassistant.const import DEGREE, EntityCategory
-from homeassistant.core import HomeAssistant
-from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .coordinator import RobotConfigEntry, RobotCoordinator
-from .entity import Offer, RobotEntity, async_offer_entities
+from .coordinator import RobotCoordinator
+from .entity import Offer, RobotEntity, platform_setup
 from .robotkit.joints import Joint, Joints
 
 PARALLEL_UPDATES = 0
@@ -33,15 +31,6 @@ class JointDescription(NumberEntityDescription):
     """A joint's slider."""
 
     servo: int
-
-
-async def async_setup_entry(
-    hass: HomeAssistant,
-    entry: RobotConfigEntry,
-    async_add_entities: AddConfigEntryEntitiesCallback,
-) -> None:
-    """Add a robot's numbers."""
-    async_offer_entities(entry, async_add_entities, _offers)
 
 
 def _offers(coordinator: RobotCoordinator) -> Iterator[Offer]:
@@ -63,6 +52,9 @@ def _offers(coordinator: RobotCoordinator) -> Iterator[Offer]:
             translation_placeholders={"name": joint.label},
         )
         yield RobotJoint, description
+
+
+async_setup_entry = platform_setup(_offers)
 
 
 class RobotLevel(RobotEntity, NumberEntity):

@@ -6,11 +6,9 @@ from typing import override
 
 from homeassistant.components.select import SelectEntity, SelectEntityDescription
 from homeassistant.const import EntityCategory
-from homeassistant.core import HomeAssistant
-from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .coordinator import RobotConfigEntry, RobotCoordinator
-from .entity import Offer, RobotEntity, async_offer_entities
+from .coordinator import RobotCoordinator
+from .entity import Offer, RobotEntity, platform_setup
 
 PARALLEL_UPDATES = 0
 
@@ -21,19 +19,13 @@ SELECTS = (
 )
 
 
-async def async_setup_entry(
-    hass: HomeAssistant,
-    entry: RobotConfigEntry,
-    async_add_entities: AddConfigEntryEntitiesCallback,
-) -> None:
-    """Add a robot's selects."""
-    async_offer_entities(entry, async_add_entities, _offers)
-
-
 def _offers(coordinator: RobotCoordinator) -> Iterator[Offer]:
     for description in SELECTS:
         if (choice := coordinator.robot.can.choices.get(description.key)) is not None:
             yield RobotSelect, replace(description, options=list(choice.options))
+
+
+async_setup_entry = platform_setup(_offers)
 
 
 class RobotSelect(RobotEntity, SelectEntity):

@@ -19,12 +19,10 @@ from homeassistant.const import (
     UnitOfLength,
     UnitOfSpeed,
 )
-from homeassistant.core import HomeAssistant
-from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.typing import StateType
 
-from .coordinator import RobotConfigEntry, RobotCoordinator
-from .entity import Offer, ReadingEntity, async_offer_entities
+from .coordinator import RobotCoordinator
+from .entity import Offer, ReadingEntity, platform_setup
 
 PARALLEL_UPDATES = 0
 
@@ -121,15 +119,6 @@ SENSORS = (
 )
 
 
-async def async_setup_entry(
-    hass: HomeAssistant,
-    entry: RobotConfigEntry,
-    async_add_entities: AddConfigEntryEntitiesCallback,
-) -> None:
-    """Add a robot's sensors."""
-    async_offer_entities(entry, async_add_entities, _offers)
-
-
 def _offers(coordinator: RobotCoordinator) -> Iterator[Offer]:
     can = coordinator.robot.can
     if PLAYING.key in can.readings:
@@ -139,6 +128,9 @@ def _offers(coordinator: RobotCoordinator) -> Iterator[Offer]:
             yield RobotSensor, replace(description, options=list(options))
         elif description.key in can.readings:
             yield RobotSensor, description
+
+
+async_setup_entry = platform_setup(_offers)
 
 
 class RobotSensor(ReadingEntity, SensorEntity):

@@ -5,22 +5,11 @@ from typing import Any, override
 
 from homeassistant.components.switch import SwitchEntity, SwitchEntityDescription
 from homeassistant.const import EntityCategory
-from homeassistant.core import HomeAssistant
-from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .coordinator import RobotConfigEntry, RobotCoordinator
-from .entity import Offer, RobotEntity, async_offer_entities
+from .coordinator import RobotCoordinator
+from .entity import Offer, RobotEntity, platform_setup
 
 PARALLEL_UPDATES = 0
-
-
-async def async_setup_entry(
-    hass: HomeAssistant,
-    entry: RobotConfigEntry,
-    async_add_entities: AddConfigEntryEntitiesCallback,
-) -> None:
-    """Add a robot's switches."""
-    async_offer_entities(entry, async_add_entities, _offers)
 
 
 def _offers(coordinator: RobotCoordinator) -> Iterator[Offer]:
@@ -31,6 +20,9 @@ def _offers(coordinator: RobotCoordinator) -> Iterator[Offer]:
     )
     for key in coordinator.robot.can.switches:
         yield RobotSwitch, SwitchEntityDescription(key=key, entity_category=config)
+
+
+async_setup_entry = platform_setup(_offers)
 
 
 class RobotSwitch(RobotEntity, SwitchEntity):
