@@ -213,11 +213,11 @@ class Robot(ABC):
 
         A robot that confirms nothing gets it twice, over a path that is seen to work.
         """
-        await self.confirm_delivery()
+        await stop.repeat_until(self.confirm_delivery())
         stop.delivered()
         await asyncio.sleep(REPEAT_AFTER_S)
         await stop.repeat()
-        await self.confirm_delivery()
+        await stop.repeat_until(self.confirm_delivery())
 
     async def halt_head(self) -> None:  # noqa: B027
         """Stop what moves in the head's lane, where that can be stopped."""

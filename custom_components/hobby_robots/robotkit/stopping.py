@@ -1,9 +1,10 @@
 """A stop is pending until the robot's family has evidence that it was heard."""
 
 import asyncio
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Coroutine
 from dataclasses import dataclass
 import logging
+from typing import Any
 
 from .clock import happens, start
 from .errors import LinkError, RobotError
@@ -53,6 +54,16 @@ class PendingStop:
         # It is proven, or its link has gone.
         self.over = asyncio.Event()
         self._changed = changed
+
+    async def repeat_until(self, evidence: Coroutine[Any, Any, object]) -> None:
+        """Repeat it while evidence is awaited, as a brief outage can take both."""
+        task = start(evidence)
+        try:
+            while not (await asyncio.wait([task], timeout=REPEAT_AFTER_S))[0]:
+                await self.repeat()
+            await task
+        finally:
+            task.cancel()
 
     def delivered(self) -> None:
         """Note that it has reached the robot, so that whoever asked can return."""

@@ -1,13 +1,11 @@
 """What MiPosaur and MiP do alike."""
 
 from abc import abstractmethod
-import asyncio
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import asdict
 from typing import Any, ClassVar, override
 
-from ...clock import start
 from ...controls import Choice, Job, Lamp, Level, Response, Rgb
 from ...driving import Wheels
 from ...errors import BadInputError, NoAnswerError, RobotError, check_range
@@ -16,7 +14,6 @@ from ...outbox import Command, Priority
 from ...robot import Robot
 from ...settings import Settings, percent_between
 from ...sounds import Sounds
-from ...stopping import REPEAT_AFTER_S, PendingStop
 from . import protocol
 from .chest import BLINK_MS, ChestLamp
 from .commands import GAP_S, change, question
@@ -167,27 +164,6 @@ class WowWee(Robot):
         await self.channel.send(Command(frame(Op.STOP), GAP_S, Priority.STOP))
         if self.identified:
             await self.after_stop()
-
-    @override
-    async def prove_halt(self, stop: PendingStop) -> None:
-        await self._repeat_until_delivered(stop)
-        stop.delivered()
-        await asyncio.sleep(REPEAT_AFTER_S)
-        await stop.repeat()
-        await self._repeat_until_delivered(stop)
-
-    async def _repeat_until_delivered(self, stop: PendingStop) -> None:
-        # A brief outage can take both the stop and the round trip, which is given up
-        # only after seconds.
-        delivery = start(self.confirm_delivery())
-        try:
-            await asyncio.wait([delivery], timeout=REPEAT_AFTER_S)
-            while not delivery.done():
-                await stop.repeat()
-                await asyncio.wait([delivery], timeout=REPEAT_AFTER_S)
-            await delivery
-        finally:
-            delivery.cancel()
 
     @override
     async def stop(self) -> None:
