@@ -188,23 +188,15 @@ class RobotCoordinator(DataUpdateCoordinator[None]):
         await self.async_perform(operation, wait=False)
 
     async def async_perform(
-        self, operation: Operation, *, wait: bool
+        self, operation: Operation, *, wait: bool, context: Context | None = None
     ) -> Response | None:
-        """Carry out a request that has been checked."""
+        """Carry out a checked request, unless its script's last motion was stopped."""
         try:
+            if context is not None and isinstance(operation, Movement):
+                self._scripts.admit(operation, context)
             return await self.robot.do(operation, wait=wait)
         except RobotError as error:
             raise translated(error, self.robot_name) from error
-
-    async def async_move(
-        self, movement: Movement, context: Context, *, wait: bool
-    ) -> Response | None:
-        """Carry out a movement for a caller that has not been stopped."""
-        try:
-            self._scripts.admit(movement, context)
-        except RobotError as error:
-            raise translated(error, self.robot_name) from error
-        return await self.async_perform(movement, wait=wait)
 
     async def async_stop_robot(self, context: Context | None) -> None:
         """End all of the robot's motion."""

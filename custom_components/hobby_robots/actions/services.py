@@ -119,14 +119,12 @@ async def _async_perform(
     if isinstance(operation, Offline):
         with translating(coordinator.robot_name):
             return await operation()
-    if not isinstance(operation, Movement):
-        return await coordinator.async_perform(operation, wait=wait)
-    if line is None:
-        return await coordinator.async_move(operation, context, wait=wait)
+    if line is None or not isinstance(operation, Movement):
+        return await coordinator.async_perform(operation, wait=wait, context=context)
     channel = coordinator.robot.channel
     held = line.hold(channel, operation)
     try:
-        return await coordinator.async_move(held, context, wait=wait)
+        return await coordinator.async_perform(held, wait=wait, context=context)
     finally:
         line.excuse(channel)
 

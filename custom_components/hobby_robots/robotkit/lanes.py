@@ -94,8 +94,7 @@ class Lanes:
 
     def deadline(self) -> float:
         """Return when a stop is next due."""
-        runs = (lane.run for lane in self._both)
-        return min((run.deadline for run in runs if run is not None), default=math.inf)
+        return min([lane.run.deadline if lane.run else math.inf for lane in self._both])
 
     def note_activity(self) -> None:
         """Note that something that was asked for has just ended."""

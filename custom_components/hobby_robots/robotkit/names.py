@@ -2,7 +2,9 @@
 
 import re
 
+_GAPS = re.compile(r"[\s_-]+")
+
 
 def plain(name: object) -> str:
     """Reduce a name so that case, spaces, hyphens and underscores do not matter."""
-    return re.sub(r"[\s_-]+", " ", str(name)).strip().casefold()
+    return _GAPS.sub(" ", str(name)).strip().casefold()

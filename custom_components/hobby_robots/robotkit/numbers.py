@@ -3,6 +3,8 @@
 import math
 import re
 
+_WHOLE = re.compile(r"([0-9]{1,9})(\.0+)?")
+
 
 def as_float(value: object) -> float | None:
     """Return the finite number that a value is or spells, if there is one."""
@@ -17,5 +19,5 @@ def as_float(value: object) -> float | None:
 
 def as_number(value: object) -> int | None:
     """Return the whole number that a value spells, if it spells one."""
-    match = re.fullmatch(r"([0-9]{1,9})(\.0+)?", str(value).strip())
+    match = _WHOLE.fullmatch(str(value).strip())
     return int(match[1]) if match else None

@@ -72,7 +72,7 @@ class _Ticket:
 
     @property
     def wanted(self) -> bool:
-        return self.posted or not all(caller.done() for caller in self.callers)
+        return self.posted or not all(map(asyncio.Future.done, self.callers))
 
     def settle(self, outcome: object) -> None:
         if self.timer is not None:
@@ -201,7 +201,18 @@ class Outbox:
             self._writing = ticket
             self._writer = start(self._write(ticket))
             if not self._writer.done():
-                self._writer.add_done_callback(lambda _: self.pump())
+                self._watch(self._writer)
+
+    def _watch(self, writer: asyncio.Task[None]) -> None:
+        """Time a write that has to wait, as few do."""
+
+        def stuck() -> None:
+            writer.cancel()
+            self._lost(LinkError("link_lost"))
+
+        timer = asyncio.get_running_loop().call_later(_WRITE_TIMEOUT_S, stuck)
+        writer.add_done_callback(lambda _: timer.cancel())
+        writer.add_done_callback(lambda _: self.pump())
 
     def _enqueue(self, command: Command) -> _Ticket:
         if self._closed is not None:
@@ -224,7 +235,7 @@ class Outbox:
         return ticket
 
     def _next(self) -> _Ticket | None:
-        held = min([self._hold, *(reply.hold for reply in self._awaited.values())])
+        held = min([self._hold, *[reply.hold for reply in self._awaited.values()]])
         # No frame may leave the robot busy at the moment when a stop is due.
         time_left = self._deadline() - now()
         for queue in self._queues[:held]:
@@ -257,8 +268,7 @@ class Outbox:
             # The reply can arrive before the write returns.
             self._awaited[ticket] = reply
         try:
-            async with asyncio.timeout(_WRITE_TIMEOUT_S):
-                await self._link.write(frame)
+            await self._link.write(frame)
         except (Exception, asyncio.CancelledError) as error:
             if self._closed is not None or cancelled_here(error):
                 raise asyncio.CancelledError from error
