@@ -15,7 +15,9 @@ from demo.process import ProcessError
 from homeassistant.const import __version__ as home_assistant_version
 
 from .figure import Figure, table
-from .rows import ROWS
+from .lab import PROFILE
+from .profile import Profile
+from .rows import PROFILED, ROWS
 
 
 def _machine() -> str:
@@ -48,7 +50,17 @@ def main() -> None:
     parser.add_argument(
         "rows", nargs="*", choices=ROWS, metavar="ROW", help="default: all of these"
     )
-    names = parser.parse_args().rows or ROWS
+    parser.add_argument(
+        "--profile",
+        action="store_true",
+        help=f"also show whose time it is, which slows it; for {', '.join(PROFILED)}",
+    )
+    asked = parser.parse_args()
+    names = asked.rows or (PROFILED if asked.profile else ROWS)
+    if asked.profile:
+        if not set(names) <= set(PROFILED):
+            parser.error(f"only {', '.join(PROFILED)} can be profiled")
+        PROFILE.set(Profile())
     if platform.system() != "Linux":
         sys.exit("The benchmark reads /proc, so it needs Linux.")
     machine, figures = _machine(), list[Figure]()
@@ -58,7 +70,9 @@ def main() -> None:
         for name in names:
             figures += _measure(name)
         print(f"{table(figures)}\n\n{machine}")
-        sys.exit(not all(figure.met for figure in figures))
+        if (profile := PROFILE.get()) is not None:
+            print(f"\n{profile.table(figures)}")
+        sys.exit(any(figure.met is False for figure in figures))
     sys.exit(130)
 
 

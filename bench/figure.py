@@ -3,6 +3,22 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from statistics import median
+from typing import Self
+
+_VERDICTS = {True: "met", False: "MISSED", None: ""}
+
+
+class Span(float):
+    """A number of seconds that knows when they were, so that they can be profiled."""
+
+    start: float
+    end: float
+
+    def __new__(cls, start: float, end: float) -> Self:
+        """Take two readings of the monotonic clock, which all processes share."""
+        span = super().__new__(cls, end - start)
+        span.start, span.end = start, end
+        return span
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -13,7 +29,10 @@ class Figure:
     measured: str
     baseline: str
     target: str
-    met: bool
+    # None for a figure that only explains another.
+    met: bool | None
+    # The samples that the verdict rests on, where they are times.
+    spans: Sequence[Span] = ()
 
 
 def ms(seconds: float) -> str:
@@ -32,6 +51,7 @@ def twice_the_baseline(
         baseline=ms(median(bare)),
         target="2 x the baseline",
         met=ratio <= 2,
+        spans=[each for each in ours if isinstance(each, Span)],
     )
 
 
@@ -46,17 +66,22 @@ def at_worst(
         baseline=ms(max(bare)),
         target=f"{limit_s * 1000:.0f} ms",
         met=max(ours) <= limit_s,
+        spans=[worst] if isinstance(worst := max(ours), Span) else [],
     )
+
+
+def markdown_table(heads: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    """Lay cells out."""
+    lines = [
+        f"| {' | '.join(cells)} |".replace("|  |", "| |") for cells in (heads, *rows)
+    ]
+    lines.insert(1, "|" + "---|" * len(heads))
+    return "\n".join(lines)
 
 
 def table(figures: Iterable[Figure]) -> str:
     """Lay figures out in Markdown."""
-    lines = [
-        "| Figure | Hobby Robots | Baseline | Target, at most | |",
-        "|---|---|---|---|---|",
-    ]
-    for each in figures:
-        verdict = "met" if each.met else "MISSED"
-        cells = each.name, each.measured, each.baseline, each.target, verdict
-        lines.append(f"| {' | '.join(cells)} |")
-    return "\n".join(lines)
+    return markdown_table(
+        ("Figure", "Hobby Robots", "Baseline", "Target, at most", ""),
+        ((f.name, f.measured, f.baseline, f.target, _VERDICTS[f.met]) for f in figures),
+    )

@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
@@ -19,10 +20,14 @@ from simulator.esphome_api import ApiClient
 from simulator.proxy import BluetoothProxy
 from simulator.robot import SimulatedRobot
 
+from .profile import Profile
+
 _BARE = Path(__file__).resolve().parent / "bare"
 _PROXIES = 4
 # For the questions that follow a connection, and for the recorder to catch up.
 SETTLE_S = 2.0
+# While it is set, every lab is sampled into it.
+PROFILE = ContextVar[Profile | None]("profile", default=None)
 
 
 class StampingProxy(BluetoothProxy):
@@ -145,4 +150,8 @@ async def open_lab() -> AsyncIterator[Lab]:
         async with lab:
             for proxy in lab.proxies[1:]:
                 await lab.add_proxy(proxy)
+            if (profile := PROFILE.get()) is not None:
+                await lab.gauge("start_sampling")
             yield lab
+            if profile is not None:
+                profile.add((await lab.gauge("stop_sampling"))["samples"])

@@ -1,6 +1,6 @@
 """The baseline: an integration with no checks, queue, pacing, protocol or entities.
 
-It also carries the gauges, which have to be inside Home Assistant.
+It also carries the gauges and the profiler, which have to be inside Home Assistant.
 """
 
 from homeassistant.core import HomeAssistant
@@ -10,6 +10,7 @@ from homeassistant.helpers.typing import ConfigType
 from .const import DOMAIN
 from .gauges import async_setup_gauges
 from .links import async_setup_links
+from .profiler import async_setup_profiler
 
 CONFIG_SCHEMA = cv.empty_config_schema(DOMAIN)
 
@@ -18,4 +19,5 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Register the actions."""
     async_setup_links(hass)
     async_setup_gauges(hass)
+    async_setup_profiler(hass)
     return True

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections import defaultdict
+import ctypes
 import gc
 import mmap
 from pathlib import Path
@@ -43,10 +44,26 @@ async def _vitals(call: ServiceCall) -> dict[str, Any]:
     return counts | await call.hass.async_add_executor_job(_ask_linux)
 
 
+class _HeapInfo(ctypes.Structure):
+    """What glibc's `mallinfo2` returns."""
+
+    _fields_ = (("sizes", ctypes.c_size_t * 10),)
+
+
+def _heap_in_use() -> int:
+    """Count the bytes that `malloc` has handed out, and not those that it hoards."""
+    mallinfo = ctypes.CDLL(None).mallinfo2
+    mallinfo.restype = _HeapInfo
+    sizes = mallinfo().sizes
+    mapped, in_arenas = sizes[4], sizes[7]
+    return int(mapped + in_arenas)
+
+
 def _ask_linux() -> dict[str, float]:
     pages = int(Path("/proc/self/statm").read_text().split()[1])
     return {
         "resident_mb": pages * mmap.PAGESIZE / 1e6,
+        "heap_mb": _heap_in_use() / 1e6,
         "descriptors": len(list(Path("/proc/self/fd").iterdir())),
     }
 

@@ -4,3 +4,7 @@ play:
 vitals:
 watch_loop:
 watch_writes:
+start_sampling:
+stop_sampling:
+trace_memory:
+traced_memory:

@@ -5,7 +5,7 @@ from typing import Any
 
 from ..figure import Figure
 from .backlog import slider, stop
-from .cost import fleet, hold
+from .cost import fleet, hold, memory
 from .latency import action, power_on, report
 from .leaks import leaks
 from .timing import deadlines, spread
@@ -24,8 +24,11 @@ ROWS: dict[str, Callable[[], Coroutine[Any, Any, list[Figure]]]] = {
         power_on,
         yahboom,
         fleet,
+        memory,
         hold,
         writes,
         leaks,
     )
 }
+# The rows whose samples are times on the wire.
+PROFILED = ("action", "stop", "slider", "spread")

@@ -8,7 +8,7 @@ from typing import Any
 from demo.house import Robot
 
 from .. import wire
-from ..figure import Figure, at_worst
+from ..figure import Figure, Span, at_worst
 from ..lab import SETTLE_S, Lab, Twin, open_lab
 
 type Sender = Callable[[int], Coroutine[Any, Any, object]]
@@ -57,7 +57,7 @@ async def _overtake(
         for _ in range(_STOPS):
             await send(number)
 
-    ours, bare = [], []
+    ours, bare = list[float](), list[float]()
     async with asyncio.TaskGroup() as group:
         # Two more, for the one that has just left and the one on its way back in.
         senders = [group.create_task(keep_one_waiting(n)) for n in range(_BACKLOG + 2)]
@@ -67,7 +67,7 @@ async def _overtake(
             await wire.arrival(robot.body, monotonic())
             start = monotonic()
             await lab.client.call("hobby_robots.stop", robot.target)
-            ours.append(await wire.arrival(robot.body, start, frame) - start)
+            ours.append(Span(start, await wire.arrival(robot.body, start, frame)))
             start = monotonic()
             await twin.write(frame)
             bare.append(await wire.arrival(twin.body, start, frame) - start)
@@ -133,7 +133,7 @@ async def _drag(
             await asyncio.sleep(0)
             start = monotonic()
             await send(_BACKLOG)
-        return await wire.arrival(who.body, start, frame(_BACKLOG)) - start
+        return Span(start, await wire.arrival(who.body, start, frame(_BACKLOG)))
 
     ours, bare = [], []
     for _ in range(_DRAGS):

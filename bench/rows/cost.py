@@ -10,7 +10,7 @@ from typing import Any
 from demo.client import Json
 
 from ..figure import Figure, at_worst, ms
-from ..fleet import fill, jittering
+from ..fleet import fill, jittering, mixed
 from ..lab import SETTLE_S, Lab, open_lab
 
 _FEW, _MANY = 5, 50
@@ -80,6 +80,38 @@ def _added(what: str, totals: list[float], unit: str, limit: float) -> list[Figu
             target=f"linear: the second {_LINEAR_WITHIN} x the first",
             met=many / _MANY <= _LINEAR_WITHIN * few / _FEW,
         ),
+    ]
+
+
+async def memory() -> list[Figure]:
+    """Whose memory 50 robots add, by where Python allocates it."""
+    async with open_lab() as lab:
+        await asyncio.gather(*(lab.robot(*kind) for kind in mixed(_MANY)))
+        entries = [robot.entry_id for robot in lab.robots.values()]
+
+        async def disable(by: str | None) -> None:
+            for entry_id in entries:
+                await lab.client.command(
+                    "config_entries/disable", entry_id=entry_id, disabled_by=by
+                )
+
+        await disable("user")
+        await lab.home_assistant.stop()
+        await lab.home_assistant.start()
+        await lab.gauge("trace_memory")
+        await disable(None)
+        await lab.all_connected()
+        await asyncio.sleep(SETTLE_S)
+        sizes = await lab.gauge("traced_memory")
+    ours, theirs, code = (sizes[key] / 1e6 for key in ("ours", "theirs", "imports"))
+    return [
+        Figure(
+            name=f"Python's memory for {_MANY} robots, by whose code asks for it",
+            measured=f"{ours:.1f} MB",
+            baseline=f"{theirs:.1f} MB by Home Assistant, {code:.1f} MB by imports",
+            target="",
+            met=None,
+        )
     ]
 
 

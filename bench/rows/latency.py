@@ -13,7 +13,7 @@ from simulator.robots.hiwonder import Learm
 from simulator.robots.wowwee import Miposaur
 
 from .. import wire
-from ..figure import Figure, at_worst, twice_the_baseline
+from ..figure import Figure, Span, at_worst, twice_the_baseline
 from ..lab import SETTLE_S, Lab, Twin, open_lab
 
 _ACTIONS = 60
@@ -63,7 +63,7 @@ async def _first_bytes(
         await wire.idle(robot.body, twin.body)
         start = monotonic()
         await sending
-        return await wire.arrival(body, start, frame) - start
+        return Span(start, await wire.arrival(body, start, frame))
 
     ours, bare = [], []
     for number in range(_ACTIONS):

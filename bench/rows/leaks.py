@@ -17,6 +17,7 @@ _RELOADS = 100
 # By key: what it is called, its unit, and the share by which it may grow and be flat.
 _VITALS = {
     "resident_mb": ("Memory", " MB", 0.02),
+    "heap_mb": ("The C heap in use", " MB", 0.02),
     "blocks": ("Python's allocations", "", 0.01),
     "tasks": ("Tasks", "", 0.0),
     "descriptors": ("Descriptors", "", 0.0),

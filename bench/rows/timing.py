@@ -11,7 +11,7 @@ from demo.house import Connection, Robot
 from simulator.robot import SimulatedRobot
 
 from .. import wire
-from ..figure import Figure, at_worst
+from ..figure import Figure, Span, at_worst
 from ..lab import SETTLE_S, Lab, Twin, open_lab
 
 _WITHIN_S = 0.02
@@ -172,7 +172,7 @@ async def _starts(
         start = monotonic()
         await sending
         firsts = [await wire.arrival(body, start, frame) for body in bodies]
-        return max(firsts) - min(firsts)
+        return Span(min(firsts), max(firsts))
 
     robots, twins = [r.body for r, _ in pairs], [t.body for _, t in pairs]
     names = [body.name for body in twins]
