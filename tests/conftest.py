@@ -23,8 +23,9 @@ install_multiple_bleak_catcher()
 executor.EXECUTOR_SHUTDOWN_TIMEOUT = 300
 
 
-# A line for each entity of each test, which nobody reads.
-logging.getLogger("homeassistant.helpers.entity_registry").setLevel(logging.WARNING)
+# Lines for each entity and component of each test, which nobody reads.
+for _chatty in ("core", "helpers", "loader", "setup"):
+    logging.getLogger(f"homeassistant.{_chatty}").setLevel(logging.WARNING)
 
 
 def pytest_collection_finish():

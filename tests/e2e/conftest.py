@@ -26,6 +26,15 @@ from demo.log import complaints
 from demo.process import HomeAssistantProcess
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+UNWANTED_FEATURES = (
+    # These replace Playwright's own list, so they begin with what matters of that.
+    *("DestroyProfileOnBrowserClose", "HttpsUpgrades", "MediaRouter", "PaintHolding"),
+    *("NetworkTimeServiceQuerying", "OptimizationHints", "PreconnectToSearch"),
+    *("AvoidUnnecessaryBeforeUnloadCheckSync", "AimEnabled", "Translate"),
+    # Each window would draw parts of its toolbar in a process of their own.
+    *("InitialWebUI", "WebUIOmniboxPopup", "WebUIOmniboxAimPopup", "WebUIReloadButton"),
+    "SpareRendererForSitePerProcess",
+)
 # Home Assistant would fetch these from the internet on the page's behalf.
 RELAYED = re.compile(rf"/api/(map_tiles/|brands/(?!integration/{DOMAIN}/))")
 
@@ -88,6 +97,9 @@ async def browser():
             args=[
                 "--disable-gpu",
                 "--disable-quic",
+                f"--disable-features={','.join(UNWANTED_FEATURES)}",
+                # No page lasts long enough to repay compiling its scripts.
+                "--js-flags=--no-opt --no-maglev --no-sparkplug --single-threaded-gc",
                 f"--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE {HOST}",
             ],
         )
