@@ -28,6 +28,8 @@ class Availability:
         self.fault: RobotError | None = None
         self.demands: list[asyncio.Future[None]] = []
         self.demanded = asyncio.Event()
+        # Whether a robot that is off gives no sign of its return, so a command asks.
+        self.asks_when_off = False
         self._reported = False
 
     @property
@@ -56,7 +58,8 @@ class Availability:
         """Return once commands can be sent, asking for a link if the robot rests."""
         if self.status is Status.CONNECTED or not self._reported:
             return
-        if self.status is not Status.RESTING:
+        asks = self.status is Status.OFF and self.asks_when_off
+        if self.status is not Status.RESTING and not asks:
             raise self.reason
         self.demands.append(demand := asyncio.get_running_loop().create_future())
         self.demanded.set()
