@@ -39,6 +39,12 @@ def _bleak_stays_swapped():
     install_multiple_bleak_catcher()
 
 
+@pytest.fixture(autouse=True)
+def _not_the_machines_bus(monkeypatch):
+    """Name a system bus that cannot be reached; `classic` starts a private one."""
+    monkeypatch.setenv("DBUS_SYSTEM_BUS_ADDRESS", "none:")
+
+
 @pytest.fixture
 def loopback(socket_enabled):
     """Allow real sockets, which still reach 127.0.0.1 only."""
@@ -68,6 +74,15 @@ async def house(clock, hass, enable_custom_integrations, tmp_path):
 
     async with open_house(hass, clock, tmp_path) as house:
         yield house
+
+
+@pytest.fixture
+async def classic(house):
+    """Give the house's machine a BlueZ with one adapter."""
+    from tests.harness.classic import open_classic  # noqa: PLC0415
+
+    async with open_classic(house) as classic:
+        yield classic
 
 
 @pytest.fixture

@@ -17,6 +17,7 @@ Fixtures
 house         Brings `hass` and `clock`. Its teardown unloads the entries, and
               fails if a Bluetooth slot is still taken.
 clock         Virtual loop time; needs no `hass`, and allows loopback sockets.
+classic       Brings `house`, and gives its machine a BlueZ on a private bus.
 all_entities  Enables the entities that are disabled by default.
 loopback      Allows loopback sockets, on real time.
 
@@ -91,6 +92,15 @@ a robot that is off or taken, it holds a slot until the robot comes or 20 s pass
     bot.sim.radio = replace(bot.sim.radio, first_handle=40)   behind a cached table
 
 For the real bleak-esphome, stop `house.scanner` and see tests.harness.proxies.
+
+Bluetooth Classic. Without the `classic` fixture there is no bus and no socket. With
+it, time also waits for the bus. An unanswered page takes 5.12 s.
+
+    bot, radio = classic.place("alpha1", pin="1234")    or any field of a Peer
+    radio.pages                           when it was paged
+    classic.host_network = False          no sockets, so BlueZ must hand them over
+    classic.adapter.switch(on=False)  classic.bluez.add_adapter()
+    classic.called("Pair")                how many times
 
 Serial.
 

@@ -18,6 +18,8 @@ class Clock:
 
     def __init__(self, loop: asyncio.AbstractEventLoop) -> None:
         self.now = START
+        # Blocks until another process has done all that it was asked.
+        self.catch_up: Callable[[], None] | None = None
         self._loop = loop
         self._jobs = 0
         self._selector = loop._selector
@@ -79,6 +81,10 @@ class Clock:
             return self._real_select(None)
         if events := self._real_select(0) or self._flush_terminals():
             return events
+        if self.catch_up is not None:
+            self.catch_up()
+            if events := self._real_select(0):
+                return events
         self.now = self._loop._scheduled[0].when()
         return []
 

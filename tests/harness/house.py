@@ -18,6 +18,7 @@ from simulator.serial_proxy import SerialProxy
 
 from .air import Beacon, Faults, Scanner
 from .bot import DOMAIN, Bot
+from .classic import kernel_that, refuse_socket
 from .clock import Clock
 
 # Advertisements age by these clocks, which must follow the loop's.
@@ -177,6 +178,7 @@ async def open_house(
             patch(f"{usb}.AIOUSBWatcher"),
             patch(f"{usb}.scan_serial_ports", lambda: list(house.serial_ports)),
             patch("bluetooth_adapters.systems.linux.LinuxAdapters.adapters", {}),
+            kernel_that(refuse_socket),
             *(patch(name, clock.time) for name in BLUETOOTH_CLOCKS),
         ):
             stack.enter_context(patcher)

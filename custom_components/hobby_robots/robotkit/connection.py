@@ -9,7 +9,7 @@ from .availability import Status
 from .clock import cancelled_here, forever, happens, now, uninterrupted
 from .errors import LinkError, NoAnswerError, RobotError
 from .links import Link, LinkKind
-from .retry import SHORT_PAUSE_S, RetrySchedule
+from .retry import SHORT_PAUSE_S, PagingSchedule, RetrySchedule
 from .robot import Robot
 
 __all__ = ["Connection", "Status"]
@@ -42,7 +42,13 @@ class Connection:
         self._robot = robot
         self._channel = robot.channel
         self._availability = robot.channel.availability
+        self._kind = kind
         self._retries = RetrySchedule(advertises=kind is LinkKind.BLE)
+        if kind is LinkKind.RFCOMM:
+            self._availability.asks_when_off = True
+            self._retries = PagingSchedule(
+                self._availability.demanded, urgent=lambda: self.may_be_running
+            )
         self._make_link = make_link
         self._changed = changed
         self._keeper: asyncio.Task[None] | None = None
@@ -112,6 +118,9 @@ class Connection:
             await self._robot.stop()
             return
         self._robot.lanes.withdraw()
+        if self.status is Status.OFF:
+            # A robot that is tried only now and then is tried at once, and so stopped.
+            self._availability.demanded.set()
         if self.may_be_running:
             raise RobotError("out_of_reach")
         # A resting robot was stopped before its link was released.
@@ -164,13 +173,14 @@ class Connection:
     async def _keep(self) -> None:
         while True:
             fault = None
+            self._retries.attempt_began()
             try:
                 await self._visit()
             except (Exception, asyncio.CancelledError) as error:
                 # A backend may let out a cancellation of its own, or replace ours.
                 if self.status is Status.RELEASED or cancelled_here(error):
                     raise asyncio.CancelledError from error
-                fault = self._explain(error)
+                fault = self._robot.model.likely_cause(self._explain(error), self._kind)
             self._retries.attempt_ended()
             if fault is None:
                 await self._until_wanted()

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
+from .errors import NoAnswerError, RobotError
 from .links import LinkKind
 from .links.ble import Gatt
 from .links.hid import UsbId
@@ -30,11 +31,14 @@ class ModelSpec:
     manufacturer: str
     name: str
     gatt: tuple[Gatt, ...] = ()
+    # It is also given the name that a Bluetooth Classic search finds.
     advertises: Callable[[Advertisement], bool] = lambda _: False
     # Set-up tries them in this order.
     baudrates: tuple[int, ...] = ()
     rfcomm_channel: int | None = None
     usb: UsbId | None = None
+    # Whether Bluetooth Classic goes unanswered while its USB cable is in.
+    usb_silences_rfcomm: bool = False
     # How long the robot needs between two connections.
     rest_s: float = 0.0
     # The fields of Settings that apply, beyond those of every robot.
@@ -50,3 +54,10 @@ class ModelSpec:
             LinkKind.HID: self.usb,
         }
         return bool(ways[kind])
+
+    def likely_cause(self, error: RobotError, kind: LinkKind) -> RobotError:
+        """Return a failure to connect, put more exactly where the model tells why."""
+        silent = isinstance(error, NoAnswerError) and kind is LinkKind.RFCOMM
+        if silent and self.usb_silences_rfcomm:
+            return RobotError("no_answer_unplug_usb")
+        return error

@@ -1,7 +1,9 @@
 """When a robot that is not connected is worth another attempt."""
 
 import asyncio
+from collections.abc import Callable
 import math
+from typing import override
 
 from .clock import happens, now
 from .errors import NoAnswerError, RobotError
@@ -20,6 +22,10 @@ _UNHEARD_S = 60.0
 # One that has not been heard lately gets a short attempt, not a slot for 40 s.
 _LATELY_S = 10.0
 _BLIND_ATTEMPT_S = 5.0
+# From the start of one Bluetooth Classic attempt to the next. One that goes unanswered
+# holds the radio for 5 s, which the house's scan and a Raspberry Pi's Wi-Fi share.
+_FIRST_PAGE_INTERVALS_S = (0.0, 10.0)
+_PAGE_INTERVAL_S = 30.0
 
 
 class RetrySchedule:
@@ -57,6 +63,9 @@ class RetrySchedule:
         """Take the robot to be there, and forget past failures."""
         self._seen_at, self._failures = now(), 0
 
+    def attempt_began(self) -> None:
+        """Note that the robot is being tried."""
+
     def attempt_ended(self) -> None:
         """Count silence from now, as a robot does not advertise while we hold it."""
         self._quiet_since = now()
@@ -80,3 +89,30 @@ class RetrySchedule:
         if error.key == "wrong_model" or self._failures > _EAGER_FAILURES:
             return _HOPELESS_PAUSE_S
         return min(SHORT_PAUSE_S * 2.0 ** (self._failures - 1), _BACKED_OFF_S)
+
+
+class PagingSchedule(RetrySchedule):
+    """For Bluetooth Classic, where only an attempt can tell that a robot is on."""
+
+    def __init__(self, wanted: asyncio.Event, urgent: Callable[[], bool]) -> None:
+        """Take an event that ends a wait, and a test for not backing off at all."""
+        super().__init__(advertises=False)
+        self._wanted = wanted
+        self._urgent = urgent
+        self._began_at = -math.inf
+
+    @override
+    def attempt_began(self) -> None:
+        self._began_at = now()
+        self._wanted.clear()
+
+    @override
+    async def next_chance(self, error: RobotError) -> None:
+        interval_s = _PAGE_INTERVAL_S
+        if self._urgent():
+            interval_s = 0.0
+        elif self._failures < len(_FIRST_PAGE_INTERVALS_S):
+            interval_s = _FIRST_PAGE_INTERVALS_S[self._failures]
+        self._failures += 1
+        left_s = self._began_at + interval_s - now()
+        await happens(self._wanted, max(left_s, _PORT_PAUSE_S))

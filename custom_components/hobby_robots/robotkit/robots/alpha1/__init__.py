@@ -27,6 +27,7 @@ MODELS = (
         advertises=_advertises,
         baudrates=(115200,),
         rfcomm_channel=6,
+        usb_silences_rfcomm=True,
         rest_s=1.0,
         settings=frozenset({"walk_actions"}),
     ),

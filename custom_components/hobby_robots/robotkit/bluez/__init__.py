@@ -1,0 +1,1 @@
+"""Bluetooth Classic through BlueZ: finding a robot, pairing, and getting a socket."""
