@@ -1,15 +1,15 @@
 """Adds a robot, or changes how it is reached."""
 
 import asyncio
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
-import logging
-import re
+from collections.abc import AsyncIterator, Mapping, Sequence
+from contextlib import asynccontextmanager
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, override
 
 import voluptuous as vol
 
-from homeassistant.components import bluetooth, usb
+from homeassistant.components import bluetooth
 from homeassistant.config_entries import (
     SOURCE_IGNORE,
     SOURCE_RECONFIGURE,
@@ -17,66 +17,45 @@ from homeassistant.config_entries import (
     ConfigFlow,
     ConfigFlowResult,
 )
-from homeassistant.const import CONF_ADDRESS, CONF_DEVICE, CONF_MODEL
+from homeassistant.const import CONF_ADDRESS, CONF_DEVICE, CONF_MODEL, CONF_PIN
 from homeassistant.core import callback
 from homeassistant.data_entry_flow import AbortFlow
-from homeassistant.helpers import selector
-from homeassistant.helpers.device_registry import format_mac
+from homeassistant.helpers.selector import SelectSelector
 
-from . import discovery, ports
-from .const import CONF_BAUDRATE, CONF_CONNECTION, DOMAIN
+from . import discovery, ports, setup_forms
+from .const import CONF_CONNECTION, DOMAIN
 from .coordinator import RobotConfigEntry
-from .link_factory import async_make_link, can_make_link
+from .link_factory import can_make_link
 from .lookup import async_all_robots
 from .markdown import as_literal
-from .options_flow import RobotOptionsFlow
+from .options_flow import RobotOptionsFlow, options_kept
 from .port_guard import PortGuard
-from .robotkit.errors import LinkError, NoAnswerError, RobotError
+from .robotkit.errors import LinkError, RobotError
 from .robotkit.links import LinkKind
-from .robotkit.model import Model
-from .robotkit.probe import probe
 from .robotkit.robots import MODELS
-from .robotkit.settings import Settings
-
-_LOGGER = logging.getLogger(__name__)
-
-# A robot that has just been let go of takes a moment to advertise and free its slot.
-_RADIO_RETRIES = 6
-_RADIO_RETRY_S = 0.5
-_BAUDRATE = selector.NumberSelector(
-    selector.NumberSelectorConfig(
-        min=300, max=4_000_000, mode=selector.NumberSelectorMode.BOX
-    )
-)
+from .setup_check import PIN_FAULTS, SetupCheck
+from .setup_forms import Fields
 
 
-def _model_field(models: Iterable[Model]) -> dict[Any, Any]:
-    choice = selector.SelectSelectorConfig(
-        options=[model.key for model in models],
-        translation_key=CONF_MODEL,
-        mode=selector.SelectSelectorMode.DROPDOWN,
-    )
-    # Left to itself the form picks the first, and a wrong model can harm a robot.
-    field = vol.Required(CONF_MODEL, description={"suggested_value": ""})
-    return {field: selector.SelectSelector(choice)}
+@dataclass(frozen=True)
+class _Form:
+    """A step that asks for a robot, and the links to try with its answers."""
+
+    step_id: str
+    fields: Fields
+    kinds: Sequence[LinkKind]
+
+
+_PIN_FORM = _Form("pin", setup_forms.PIN_FIELDS, [])
+
+
+def _by_hand(kind: LinkKind, fields: Fields) -> _Form:
+    models = (model for model in MODELS.values() if model.connects_by(kind))
+    return _Form(kind.value, setup_forms.model_field(models) | fields, [kind])
 
 
 def _unique_id(data: Mapping[str, Any]) -> str:
     return ports.port_id(str(data.get(CONF_ADDRESS) or data.get(CONF_DEVICE)))
-
-
-def _options_kept(entry: RobotConfigEntry, model: Model) -> dict[str, Any]:
-    """Return the options, less those that are true only of the model that it was."""
-    options, before = dict(entry.options), MODELS.get(str(entry.data.get(CONF_MODEL)))
-    if before is None or before.manufacturer != model.manufacturer:
-        options.pop("animations", None)
-    if before is not model:
-        options.pop("channels", None)
-        if options.pop("servos", None):
-            servos = Settings.from_options(entry.options).servos
-            named = {servo: row for servo, row in servos.items() if "name" in row}
-            options["servos"] = {s: {"name": row["name"]} for s, row in named.items()}
-    return options
 
 
 class RobotConfigFlow(ConfigFlow, domain=DOMAIN):
@@ -86,6 +65,12 @@ class RobotConfigFlow(ConfigFlow, domain=DOMAIN):
 
     _data: dict[str, Any]
     _seen: bluetooth.BluetoothServiceInfoBleak
+    _search: asyncio.Task[dict[str, str]] | None = None
+    _found: Mapping[str, str] = {}
+    # What was entered before a search was asked for again.
+    _entered: Mapping[str, Any] | None = None
+    # The form, and its answers, that led to a question for a PIN.
+    _unpaired: tuple[_Form, Mapping[str, Any]]
 
     @staticmethod
     @callback
@@ -108,7 +93,8 @@ class RobotConfigFlow(ConfigFlow, domain=DOMAIN):
         if not discovery.models_advertised(discovery_info):
             return self.async_abort(reason="not_supported")
         self._seen = discovery_info
-        self.context["title_placeholders"] = {"name": as_literal(discovery_info.name)}
+        name = as_literal(discovery.name_of(discovery_info))
+        self.context["title_placeholders"] = {"name": name}
         return await self.async_step_bluetooth_confirm()
 
     async def async_step_bluetooth_confirm(
@@ -116,15 +102,15 @@ class RobotConfigFlow(ConfigFlow, domain=DOMAIN):
     ) -> ConfigFlowResult:
         """Ask the owner, and for the model where the advertisement cannot tell."""
         models = discovery.models_advertised(self._seen)
-        fields = _model_field(models) if len(models) > 1 else {}
-        if user_input is not None:
-            user_input = {
-                CONF_MODEL: models[0].key,
-                CONF_ADDRESS: self._seen.address,
-            } | user_input
-        return await self._async_form(
-            "bluetooth_confirm", LinkKind.BLE, fields, user_input
-        )
+        fields = setup_forms.model_field(models) if len(models) > 1 else {}
+        form = _Form("bluetooth_confirm", fields, [])
+        if user_input is None:
+            return self._show(form)
+        address = self._seen.address
+        entered = {CONF_MODEL: models[0].key, CONF_ADDRESS: address} | user_input
+        model = MODELS[entered[CONF_MODEL]]
+        kinds = discovery.async_links_to(self.hass, address, model)
+        return await self._async_try(replace(form, kinds=kinds), entered)
 
     @override
     async def async_step_user(
@@ -146,25 +132,64 @@ class RobotConfigFlow(ConfigFlow, domain=DOMAIN):
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         """Ask for a Bluetooth LE robot."""
-        present = self._picker(CONF_ADDRESS, discovery.async_ble_devices(self.hass))
-        return await self._async_by_hand(LinkKind.BLE, present, user_input)
+        present = self._picker(discovery.async_ble_devices(self.hass))
+        form = _by_hand(LinkKind.BLE, {vol.Required(CONF_ADDRESS): present})
+        return await self._async_ask(form, user_input)
 
     async def async_step_serial(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         """Ask for a serial port."""
-        fields = {
-            vol.Required(CONF_DEVICE): selector.SerialPortSelector(),
-            vol.Optional(CONF_BAUDRATE): _BAUDRATE,
-        }
-        return await self._async_by_hand(LinkKind.SERIAL, fields, user_input)
+        form = _by_hand(LinkKind.SERIAL, setup_forms.SERIAL_FIELDS)
+        return await self._async_ask(form, user_input)
 
     async def async_step_rfcomm(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Ask for a Bluetooth Classic robot."""
-        present = self._picker(CONF_ADDRESS, await discovery.async_classic_devices())
-        return await self._async_by_hand(LinkKind.RFCOMM, present, user_input)
+        """Ask for a Bluetooth Classic robot. Without an address, search first."""
+        if user_input and user_input.get(CONF_ADDRESS, "").strip():
+            return await self._async_try(self._rfcomm_form, user_input)
+        self._entered = user_input
+        try:
+            await discovery.async_check_classic_adapter()
+        except LinkError as error:
+            return await self._async_show_found(error)
+        self._search = self.hass.async_create_background_task(
+            discovery.async_classic_devices(), "search for robots", eager_start=False
+        )
+        return await self.async_step_search()
+
+    async def async_step_search(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Wait for the search."""
+        assert self._search is not None
+        if self._search.done():
+            return self.async_show_progress_done(next_step_id="search_done")
+        return self.async_show_progress(
+            step_id="search", progress_action="search", progress_task=self._search
+        )
+
+    async def async_step_search_done(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Offer what the search found."""
+        assert self._search is not None
+        try:
+            self._found = self._search.result()
+        except LinkError as error:
+            return await self._async_show_found(error)
+        nothing = not self._untaken(self._found)
+        fault = LinkError("nothing_found") if nothing else None
+        return await self._async_show_found(fault)
+
+    async def async_step_pin(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Ask for the PIN that the robot wants."""
+        if user_input is None:
+            return self._show(_PIN_FORM)
+        return await self._async_try(*self._unpaired, user_input[CONF_PIN].strip())
 
     async def async_step_hid(
         self, user_input: dict[str, Any] | None = None
@@ -181,10 +206,9 @@ class RobotConfigFlow(ConfigFlow, domain=DOMAIN):
             user_input[CONF_DEVICE] = stable.get(
                 user_input[CONF_DEVICE], user_input[CONF_DEVICE]
             )
-        present = self._picker(
-            CONF_DEVICE, {board.stable_name: board.name for board in boards}
-        )
-        return await self._async_by_hand(LinkKind.HID, present, user_input)
+        present = self._picker({board.stable_name: board.name for board in boards})
+        form = _by_hand(LinkKind.HID, {vol.Required(CONF_DEVICE): present})
+        return await self._async_ask(form, user_input)
 
     async def async_step_confirm(
         self, user_input: dict[str, Any] | None = None
@@ -211,84 +235,81 @@ class RobotConfigFlow(ConfigFlow, domain=DOMAIN):
     def _guard(self, entry: RobotConfigEntry) -> PortGuard:
         return PortGuard(self.hass, entry.entry_id, entry.data, entry.title)
 
-    def _picker(self, field: str, present: Mapping[str, str]) -> dict[Any, Any]:
+    @cached_property
+    def _check(self) -> SetupCheck:
+        return SetupCheck(self.hass)
+
+    def _untaken(self, present: Mapping[str, str]) -> dict[str, str]:
         taken = {entry.unique_id for entry in self._others()}
-        options = [
-            selector.SelectOptionDict(value=where, label=f"{name} ({where})")
-            for where, name in present.items()
-            if where not in taken
-        ]
-        choice = selector.SelectSelectorConfig(
-            options=options,
-            custom_value=True,
-            mode=selector.SelectSelectorMode.DROPDOWN,
-        )
-        return {vol.Required(field): selector.SelectSelector(choice)}
+        return {where: name for where, name in present.items() if where not in taken}
 
-    async def _async_by_hand(
-        self, kind: LinkKind, fields: dict[Any, Any], user_input: dict[str, Any] | None
-    ) -> ConfigFlowResult:
-        models = (model for model in MODELS.values() if model.connects_by(kind))
-        return await self._async_form(
-            kind.value, kind, _model_field(models) | fields, user_input
-        )
+    def _picker(self, present: Mapping[str, str]) -> SelectSelector:
+        return setup_forms.picker(self._untaken(present))
 
-    async def _async_form(
+    @property
+    def _rfcomm_form(self) -> _Form:
+        present = self._picker(self._found)
+        return _by_hand(LinkKind.RFCOMM, {vol.Optional(CONF_ADDRESS): present})
+
+    async def _async_show_found(self, fault: LinkError | None) -> ConfigFlowResult:
+        entered = self._entered or await self._async_present_data(LinkKind.RFCOMM)
+        return self._show(self._rfcomm_form, entered, fault)
+
+    async def _async_present_data(self, kind: LinkKind) -> dict[str, Any] | None:
+        """Return what the entry that is being reconfigured has for this link."""
+        if self._entry is None or self._entry.data.get(CONF_CONNECTION) != kind:
+            return None
+        data = dict(self._entry.data)
+        if await self._guard(self._entry).async_is_ambiguous():
+            # Left in the form, it would be taken for this robot's port.
+            data.pop(CONF_DEVICE)
+        return data
+
+    def _show(
         self,
-        step_id: str,
-        kind: LinkKind,
-        fields: dict[Any, Any],
-        user_input: dict[str, Any] | None,
+        form: _Form,
+        entered: Mapping[str, Any] | None = None,
+        fault: RobotError | None = None,
     ) -> ConfigFlowResult:
-        """Try what was entered, and show the form until it works."""
-        errors: dict[str, str] = {}
         placeholders = dict(self.context.get("title_placeholders", {}))
-        if user_input is not None:
-            try:
-                self._data = await self._async_tidy(kind, user_input)
-                await self._async_refuse_twin()
-                answered = await self._async_probe_alone()
-            except RobotError as error:
-                errors["base"] = error.key
-                placeholders |= error.values
-            else:
-                return (
-                    await self._async_finish()
-                    if answered
-                    else await self.async_step_confirm()
-                )
-        elif self._entry is not None and self._entry.data.get(CONF_CONNECTION) == kind:
-            user_input = dict(self._entry.data)
-            if await self._guard(self._entry).async_is_ambiguous():
-                # Left in the form, it would be taken for this robot's port.
-                user_input.pop(CONF_DEVICE)
+        if fault is not None:
+            placeholders |= {k: as_literal(value) for k, value in fault.values.items()}
         return self.async_show_form(
-            step_id=step_id,
+            step_id=form.step_id,
             data_schema=self.add_suggested_values_to_schema(
-                vol.Schema(fields), user_input
+                vol.Schema(form.fields), entered
             ),
-            errors=errors,
+            errors={} if fault is None else {"base": fault.key},
             description_placeholders=placeholders,
         )
 
-    async def _async_tidy(
-        self, kind: LinkKind, entered: Mapping[str, Any]
-    ) -> dict[str, Any]:
-        """Return entry data, with the address or the port in its lasting form."""
-        data = {CONF_MODEL: entered[CONF_MODEL], CONF_CONNECTION: kind.value}
-        if CONF_ADDRESS in entered:
-            address = format_mac(entered[CONF_ADDRESS].strip()).upper()
-            if not re.fullmatch(r"([0-9A-F]{2}:){5}[0-9A-F]{2}", address):
-                raise LinkError("bad_address")
-            return data | {CONF_ADDRESS: address}
-        device = entered[CONF_DEVICE].strip()
-        present = await usb.async_scan_serial_ports(self.hass)
-        data[CONF_DEVICE] = await self.hass.async_add_executor_job(
-            ports.lasting_name, device, present
-        )
-        if CONF_BAUDRATE in entered:
-            data[CONF_BAUDRATE] = int(entered[CONF_BAUDRATE])
-        return data
+    async def _async_ask(
+        self, form: _Form, entered: Mapping[str, Any] | None
+    ) -> ConfigFlowResult:
+        if entered is None:
+            return self._show(form, await self._async_present_data(form.kinds[0]))
+        return await self._async_try(form, entered)
+
+    async def _async_try(
+        self, form: _Form, entered: Mapping[str, Any], pin: str | None = None
+    ) -> ConfigFlowResult:
+        """Try what was entered, and show the form until it works."""
+        kinds = form.kinds if pin is None else [LinkKind.RFCOMM]
+        try:
+            self._data = await setup_forms.async_entry_data(
+                self.hass, kinds[0], entered
+            )
+            await self._async_refuse_twin()
+            async with self._entry_out_of_the_way():
+                answered = await self._check.async_answers(self._data, kinds, pin)
+        except RobotError as error:
+            if error.key not in PIN_FAULTS:
+                return self._show(form, entered, error)
+            self._unpaired = form, entered
+            if pin is None:
+                return await self.async_step_pin()
+            return self._show(_PIN_FORM, {CONF_PIN: pin}, error)
+        return await (self._async_finish() if answered else self.async_step_confirm())
 
     async def _async_refuse_twin(self) -> None:
         """Abort if another entry has this robot, under any name of its port."""
@@ -305,44 +326,20 @@ class RobotConfigFlow(ConfigFlow, domain=DOMAIN):
             raise AbortFlow("already_configured")
         await self.async_set_unique_id(unique_id, raise_on_progress=False)
 
-    async def _async_probe_alone(self) -> bool:
-        """Probe, with the entry that is being reconfigured out of the way."""
+    @asynccontextmanager
+    async def _entry_out_of_the_way(self) -> AsyncIterator[None]:
+        """Have the entry that is being reconfigured let go of its robot meanwhile."""
         entry = self._entry
         if entry is None or entry.state is not ConfigEntryState.LOADED:
-            return await self._async_probe()
+            yield
+            return
         coordinator = entry.runtime_data
         await coordinator.connection.close()
         try:
-            return await self._async_probe()
+            yield
         finally:
             if coordinator in async_all_robots(self.hass):
                 await coordinator.async_follow_switch()
-
-    async def _async_probe(self) -> bool:
-        """Probe at each baud rate that it may have, and keep the one that works."""
-        data = self._data
-        if data[CONF_CONNECTION] != LinkKind.SERIAL or CONF_BAUDRATE in data:
-            return await self._async_probe_once()
-        *earlier, last = MODELS[data[CONF_MODEL]].baudrates
-        for data[CONF_BAUDRATE] in earlier:
-            with suppress(NoAnswerError):
-                return await self._async_probe_once()
-        data[CONF_BAUDRATE] = last
-        return await self._async_probe_once()
-
-    async def _async_probe_once(self, retries: int = _RADIO_RETRIES) -> bool:
-        try:
-            return await probe(
-                MODELS[self._data[CONF_MODEL]], async_make_link(self.hass, self._data)
-            )
-        except RobotError as error:
-            if not retries or error.key not in ("not_in_range", "no_slots"):
-                raise
-        except Exception as error:
-            _LOGGER.exception("Unexpected error while checking a robot")
-            raise LinkError("unexpected", error=type(error).__name__) from error
-        await asyncio.sleep(_RADIO_RETRY_S)
-        return await self._async_probe_once(retries - 1)
 
     async def _async_finish(self) -> ConfigFlowResult:
         model = MODELS[self._data[CONF_MODEL]]
@@ -355,7 +352,7 @@ class RobotConfigFlow(ConfigFlow, domain=DOMAIN):
             entry,
             unique_id=self.unique_id,
             data=self._data,
-            options=_options_kept(entry, model),
+            options=options_kept(entry, model),
         )
         discovery.async_rediscover(self.hass, before)
         return result

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict
-import re
 from typing import Any
 
 import voluptuous as vol
@@ -12,10 +11,12 @@ from homeassistant.const import CONF_MODEL, DEGREE, UnitOfTime
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import selector
 
+from . import servo_options
 from .coordinator import RobotConfigEntry
 from .markdown import as_literal
 from .robotkit.driving import Direction
-from .robotkit.errors import BadInputError
+from .robotkit.errors import BadInputError, show
+from .robotkit.model import Model
 from .robotkit.names import plain
 from .robotkit.numbers import as_number
 from .robotkit.robot import Robot
@@ -88,20 +89,18 @@ def _by_number(rows: Iterable[Mapping[str, Any]], first: str) -> dict[str, Optio
     return indexed
 
 
-def _channels(text: str, allowed: range) -> list[int] | None:
-    """Read a list such as "0-3, 8"."""
-    channels: set[int] = set()
-    for part in filter(None, re.split(r"[,;\s]+", re.sub(r"\s*-\s*", "-", text))):
-        low, dash, high = part.partition("-")
-        first, last = as_number(low), as_number(high if dash else low)
-        if (
-            first is None
-            or last is None
-            or not allowed[0] <= first <= last <= allowed[-1]
-        ):
-            raise BadInputError("bad_channels", value=part, allowed=allowed)
-        channels.update(range(first, last + 1))
-    return sorted(channels) or None
+def options_kept(entry: RobotConfigEntry, model: Model) -> Options:
+    """Return the options, less those that are true only of the model that it was."""
+    options, before = dict(entry.options), MODELS.get(str(entry.data.get(CONF_MODEL)))
+    if before is None or before.manufacturer != model.manufacturer:
+        options.pop("animations", None)
+    if before is not model:
+        options.pop("channels", None)
+        if options.pop("servos", None):
+            servos = Settings.from_options(entry.options).servos
+            named = {servo: row for servo, row in servos.items() if "name" in row}
+            options["servos"] = {s: {"name": row["name"]} for s, row in named.items()}
+    return options
 
 
 class RobotOptionsFlow(OptionsFlowWithReload):
@@ -192,35 +191,24 @@ class RobotOptionsFlow(OptionsFlowWithReload):
             vol.Optional("channels"): selector.TextSelector(),
             **_rows("servos", "servo", board.ids, columns),
         }
+        present = [joint for joint in robot.can.joints.by_id.values() if joint.usual]
         now = {
             "channels": ", ".join(map(str, robot.settings.channels or ())),
-            "servos": [
-                {"servo": int(n), **row}
-                for n, row in robot.settings.servos.items()
-                if int(n) in board.ids
-            ],
+            "servos": servo_options.rows(board, present, robot.settings.servos),
         }
 
         def read(entered: Options) -> Options:
-            servos = _by_number(entered.get("servos", ()), "servo")
-            for number, row in servos.items():
-                joint = board.joint(int(number))
-                row.update(
-                    {
-                        end: round(float(row[end]))
-                        for end in ("low", "high")
-                        if end in row
-                    }
-                )
-                low, high = row.get("low", joint.low), row.get("high", joint.high)
-                if low >= high:
-                    raise BadInputError("bad_limits", value=number, low=low, high=high)
+            rows = entered.get("servos", ())
+            servos = _by_number(
+                (servo_options.changes(board, r) for r in rows), "servo"
+            )
             return {
-                "channels": _channels(entered.get("channels", ""), board.ids),
-                "servos": servos,
+                "channels": servo_options.channels(entered.get("channels", ""), board),
+                "servos": {number: row for number, row in servos.items() if row},
             }
 
-        return self._page("servos", schema, now, user_input, read)
+        shown = servo_options.ranges(board, present)
+        return self._page("servos", schema, now, user_input, read, **shown)
 
     async def async_step_walk_actions(
         self, user_input: Options | None = None
@@ -253,16 +241,22 @@ class RobotOptionsFlow(OptionsFlowWithReload):
         self, user_input: Options | None = None
     ) -> ConfigFlowResult:
         """Take a routine from an uploaded file."""
-        errors, placeholders = {}, {}
+        entry, errors, placeholders = self.config_entry, {}, {}
         if user_input is not None:
             try:
-                await async_import_upload(self.hass, self.config_entry, user_input)
+                summary = await async_import_upload(self.hass, entry, user_input)
             except HomeAssistantError as error:
                 errors["base"] = "import_failed"
                 placeholders["reason"] = as_literal(str(error))
             else:
                 # The options are as they were, so the robot is not reloaded.
-                return self.async_create_entry(data=self.config_entry.options)
+                return self.async_create_entry(
+                    data=entry.options,
+                    description="imported",
+                    description_placeholders={
+                        key: as_literal(show(value)) for key, value in summary.items()
+                    },
+                )
         # An upload is deleted once it has been read, so it cannot be offered again.
         entered = {k: v for k, v in (user_input or {}).items() if k != "file"}
         return self.async_show_form(
@@ -279,9 +273,10 @@ class RobotOptionsFlow(OptionsFlowWithReload):
         now: Mapping[str, Any],
         user_input: Options | None,
         read: Callable[[Options], Options],
+        **placeholders: str,
     ) -> ConfigFlowResult:
         """Store what was entered, or show the page with it and its fault."""
-        errors, placeholders = {}, {}
+        errors = {}
         if user_input is not None:
             try:
                 return self.async_create_entry(
@@ -289,7 +284,7 @@ class RobotOptionsFlow(OptionsFlowWithReload):
                 )
             except BadInputError as error:
                 errors["base"] = error.key
-                placeholders = {
+                placeholders |= {
                     name: as_literal(value) for name, value in error.values.items()
                 }
         return self.async_show_form(

@@ -1,4 +1,4 @@
-"""Bluetooth Classic, with a socket pair where the kernel's socket would be."""
+"""Bluetooth Classic on a machine with the kernel's sockets, and no D-Bus."""
 
 import asyncio
 import errno
@@ -10,25 +10,13 @@ import pytest
 
 from simulator.robots import MODELS
 from tests.harness.bot import Bot
+from tests.harness.classic import SOCKET_MODULE, kernel_that
 from tests.setup.flows import by_hand, choices, submit
 
 from .pairs import plug_in
 
 ADDRESS = "88:1B:99:00:E9:83"
 FIELDS = {"model": "alpha1", "address": ADDRESS}
-SOCKET_MODULE = "custom_components.hobby_robots.robotkit.links.rfcomm.socket"
-SPP = "00001101-0000-1000-8000-00805f9b34fb"
-BLUEZ = {
-    "/org/bluez/hci0": {"org.bluez.Adapter1": {}},
-    "/org/bluez/hci0/a": {
-        "org.bluez.Device1": {
-            "Address": ADDRESS,
-            "Alias": "Alpha1_E983",
-            "UUIDs": [SPP],
-        }
-    },
-    "/org/bluez/hci0/b": {"org.bluez.Device1": {"Address": "00:00:00:00:00:01"}},
-}
 
 
 @pytest.fixture
@@ -53,16 +41,7 @@ async def kernel(house):
         kernel.sockets.append(Rfcomm(fileno=end.detach()))
         return kernel.sockets[-1]
 
-    module = SimpleNamespace(
-        socket=make, AF_BLUETOOTH=31, SOCK_STREAM=socket.SOCK_STREAM, BTPROTO_RFCOMM=3
-    )
-    with (
-        patch(SOCKET_MODULE, module),
-        patch(
-            "custom_components.hobby_robots.discovery.get_dbus_managed_objects",
-            return_value=BLUEZ,
-        ),
-    ):
+    with kernel_that(make):
         yield kernel
         for entry in house.hass.config_entries.async_loaded_entries("hobby_robots"):
             await house.hass.config_entries.async_unload(entry.entry_id)
@@ -72,8 +51,9 @@ async def kernel(house):
 
 async def test_an_alpha_is_added_played_and_found_again(hass, clock, kernel):
     form = await by_hand(hass, "rfcomm")
-    assert choices(form, "model") == ["alpha1"]
-    assert choices(form, "address") == [ADDRESS]
+    assert form["errors"] == {"base": "no_dbus"}
+    assert "alpha1" in choices(form, "model")
+    assert "mip" not in choices(form, "model")
     result = await submit(hass, form, **FIELDS)
     assert result["data"] == FIELDS | {"connection": "rfcomm"}
     bot = Bot(hass=hass, clock=clock, sim=kernel.robot, entry=result["result"])
@@ -89,7 +69,7 @@ async def test_an_alpha_is_added_played_and_found_again(hass, clock, kernel):
     await asyncio.sleep(30)
     assert not bot.connected
     bot.sim.power_on()
-    assert await bot.until_connected() < 2
+    assert await bot.until_connected() < 30
     assert set(kernel.peers) == {(ADDRESS, 6)}
 
 

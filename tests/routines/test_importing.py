@@ -133,6 +133,13 @@ async def test_the_upload_page(house, upload):
     page = await submit(file=await upload(xml(PWM)))
     await house.clock.settle()
     assert page["type"] == "create_entry"
+    (summary,) = (await bot.call("list_routines"))[bot.device_id]["routines"]
+    assert page["description"] == "imported"
+    assert page["description_placeholders"] == {
+        "name": "Wave",
+        "frames": str(len(PWM)),
+        "duration": f"{summary['duration']:g}",
+    }
     assert await positions(bot, "Wave") == PWM
     assert len(buttons(bot)) == 1
     assert bot.entry.options == {"motion_limit": 2}

@@ -1,5 +1,7 @@
 """Steps that the flow tests share."""
 
+import asyncio
+
 from homeassistant.config_entries import SOURCE_USER
 from tests.harness.bot import DOMAIN
 
@@ -13,6 +15,14 @@ async def by_hand(hass, connection):
         DOMAIN, context={"source": SOURCE_USER}
     )
     return await submit(hass, menu, next_step_id=connection)
+
+
+async def searched(hass, progress=None):
+    """Wait out a search for Bluetooth Classic, and return the form that follows."""
+    progress = progress or await by_hand(hass, "rfcomm")
+    assert progress["type"] == "progress"
+    await asyncio.sleep(12.5)
+    return await hass.config_entries.flow.async_configure(progress["flow_id"])
 
 
 def choices(step, field):

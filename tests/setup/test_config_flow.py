@@ -302,6 +302,20 @@ async def test_a_failed_reconfigure_changes_nothing(hass, house):
     await bot.until_connected(3)
 
 
+async def test_a_reconfigure_outlasts_an_unload(hass, house):
+    bot = await house.add("miposaur")
+    form = await reconfigure(hass, bot, "ble")
+    checking = asyncio.create_task(
+        submit(hass, form, model="miposaur", address=bot.address)
+    )
+    await bot.until_disconnected()
+    await hass.config_entries.async_unload(bot.entry.entry_id)
+
+    assert (await checking)["reason"] == "reconfigure_successful"
+    await bot.until_connected(10)
+    assert house.slots_in_use == 1
+
+
 async def test_unloading_during_a_reconfigure_leaves_no_connection(hass, house):
     bot = await house.add("miposaur")
     bot.sim.mute = True

@@ -11,7 +11,7 @@ from homeassistant.data_entry_flow import FlowResultType
 from simulator.robots import MODELS
 from tests.harness.bot import DOMAIN
 
-from .flows import choices, submit
+from .flows import by_hand, choices, submit
 
 VECTORS = json.loads((Path(__file__).parents[1] / "vectors/miposaur.json").read_text())
 FIELDS = {
@@ -131,3 +131,11 @@ async def test_an_advertised_name_cannot_carry_markup(hass, house):
     )
     form = await hass.config_entries.flow.async_configure(flow["flow_id"])
     assert not set(form["description_placeholders"]["name"]) & set("[]<>")
+
+
+@pytest.mark.parametrize("name", ["", "AA-BB-CC-DD-EE-01"])
+async def test_a_robot_without_a_name_is_titled_by_its_model(hass, house, name):
+    bot, (flow,) = await advertise(house, "miposaur", name, FIELDS["miposaur"], FFF0)
+    assert flow["context"]["title_placeholders"] == {"name": "MiPosaur"}
+    listed = (await by_hand(hass, "ble"))["data_schema"].schema["address"].config
+    assert listed["options"][0]["label"] == f"MiPosaur ({bot.address})"

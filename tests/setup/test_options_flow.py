@@ -96,8 +96,47 @@ async def test_servos_are_chosen_named_and_limited(hass, house):
     )
     assert suggested(await page(hass, bot, "servos")) == {
         "channels": "0, 1, 8",
-        "servos": [row],
+        "servos": [
+            {"servo": 0, "span": 180, "low": 500, "high": 2500},
+            {"servo": 1, "span": 180, "low": 500, "high": 2500},
+            row,
+        ],
     }
+
+
+@pytest.mark.parametrize(
+    ("model", "gripper", "shown"),
+    [
+        ("learm", {"span": 180, "low": 1500, "high": 2500}, "1500-2500 (90°-180°)"),
+        ("xarm", {"span": 240, "low": 0, "high": 700}, "0-700 (0°-168°)"),
+    ],
+)
+async def test_servos_start_from_the_present_joints(hass, house, model, gripper, shown):
+    bot = await house.add(model)
+    form = await page(hass, bot, "servos")
+    rows = suggested(form)["servos"]
+    assert [row["servo"] for row in rows] == [1, 2, 3, 4, 5, 6]
+    assert rows[0] == {"servo": 1, "name": "Gripper", **gripper}
+    assert f"Gripper**: {shown}" in form["description_placeholders"]["ranges"]
+
+    rows[1] |= {"name": "[Twist](x)", "high": 900.0}
+    await submit(hass, form, servos=rows)
+
+    assert bot.entry.options["servos"] == {"2": {"name": "[Twist](x)", "high": 900}}
+    form = await page(hass, bot, "servos")
+    assert suggested(form)["servos"] == rows
+    assert "(Twist)(x)" in form["description_placeholders"]["ranges"]
+
+
+@pytest.mark.parametrize("model", ["lsc", "bus_controller", "learm_ai"])
+async def test_saving_the_servos_as_shown_changes_nothing(hass, house, model):
+    bot = await house.add(model)
+    before = bot.keys("number")
+    form = await page(hass, bot, "servos")
+    assert len(suggested(form)["servos"]) == 6
+    await submit(hass, form, **suggested(form))
+    assert bot.entry.options == {"channels": None, "servos": {}}
+    assert bot.keys("number") == before
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ from homeassistant.helpers import selector
 
 from ..coordinator import RobotConfigEntry
 from ..errors import translating
+from ..robotkit.controls import Response
 from ..robotkit.errors import BadInputError
 from .sources import read_upload
 
@@ -27,8 +28,8 @@ UPLOAD_SCHEMA = vol.Schema(
 
 async def async_import_upload(
     hass: HomeAssistant, entry: RobotConfigEntry, entered: Mapping[str, Any]
-) -> None:
-    """Keep an uploaded routine, or raise what `import_routine` would."""
+) -> Response:
+    """Keep an uploaded routine, and return or raise what `import_routine` would."""
     with translating(entry.title):
         draft = await hass.async_add_executor_job(read_upload, hass, entered["file"])
         # The page can stay open while its robot is disabled or made another model.
@@ -40,4 +41,4 @@ async def async_import_upload(
         keep = await hass.async_add_executor_job(
             routines.take_in, draft, name, entered["overwrite"]
         )
-        await keep()
+        return await keep() or {}
