@@ -15,7 +15,7 @@ from . import dashboard
 from .client import RefusedError
 from .house import House
 from .onboarding import PASSWORD, USERNAME
-from .populate import populate
+from .populate import leave_classic_robot, populate
 from .process import HomeAssistantProcess, ProcessError, claim_port
 
 FOLDERS = Path(__file__).resolve().parent.parent / ".demo"
@@ -56,8 +56,10 @@ async def _run(home_assistant: HomeAssistantProcess) -> None:
     async with House(home_assistant) as house:
         print("Adding the robots...", flush=True)
         await populate(house)
+        if newcomers := await leave_classic_robot(house):
+            print("An Alpha 1 is left for you to add, by Bluetooth Classic.")
         _welcome(home_assistant)
-        bodies = [robot.body for robot in house.robots.values()]
+        bodies = [robot.body for robot in house.robots.values()] + newcomers
         console = asyncio.create_task(run_console(bodies))
         try:
             while (code := await home_assistant.wait()) == RESTART_EXIT_CODE:

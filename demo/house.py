@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from itertools import count
 from typing import Literal, Self
 
+from simulator.bluez.daemon import private_bus
+from simulator.bluez.stack import Bluez
 from simulator.bridge import SerialBridge
 from simulator.esphome_device import EsphomeDevice
 from simulator.proxy import BluetoothProxy
@@ -68,6 +70,7 @@ class House:
         self._bodies: list[SimulatedRobot] = []
         self._simulators = AsyncExitStack()
         self._serial_numbers = count(1)
+        self._bluez: Bluez | None = None
 
     @property
     def client(self) -> Client:
@@ -97,6 +100,21 @@ class House:
         form = await self.client.start_flow("esphome")
         step = await self.client.answer(form, {"host": HOST, "port": proxy.port})
         return _entry_id(step)
+
+    async def add_adapter(self) -> Bluez:
+        """Give Home Assistant's machine a BlueZ with one adapter, unless it has it."""
+        if self._bluez is None:
+            address, stack = self.home_assistant.bus_address, self._simulators
+            await stack.enter_async_context(private_bus(address))
+            self._bluez = await stack.enter_async_context(Bluez(address))
+            self._bluez.add_adapter()
+        return self._bluez
+
+    async def scan_on_adapter(self) -> str:
+        """Have Home Assistant scan on that adapter, and return the entry's id."""
+        await self.add_adapter()
+        form = await self.client.start_flow("bluetooth")
+        return _entry_id(await self.client.answer(form, {}))
 
     def switch_on(self, name: str, model: str) -> SimulatedRobot:
         """Make a simulated robot, as yet on no link."""

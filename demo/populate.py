@@ -1,6 +1,11 @@
 """What the demo's house holds. Each step uses the API, as its owner would."""
 
 import asyncio
+import shutil
+
+from simulator.bluez import daemon
+from simulator.bluez.peer import Peer
+from simulator.robot import SimulatedRobot
 
 from .assist import expose_robots
 from .blueprints import load_blueprints
@@ -37,6 +42,22 @@ async def populate(house: House) -> None:
     await expose_robots(house)
     await load_blueprints(house)
     await add_dashboard(house)
+
+
+async def leave_classic_robot(house: House) -> list[SimulatedRobot]:
+    """Put an Alpha 1 in range of an adapter, for the visitor to add."""
+    if not shutil.which(daemon.PROGRAM):
+        return []
+    body = house.switch_on("Newcomer", "alpha1")
+    radio = Peer(
+        address="88:1B:99:00:E9:83",
+        name="Alpha1_E983",
+        robot=body,
+        channel=6,
+        needs_pairing=True,
+    )
+    (await house.add_adapter()).peers.append(radio)
+    return [body]
 
 
 async def _add_robots(house: House) -> None:

@@ -11,6 +11,8 @@ import sys
 
 import aiohttp
 
+from simulator.bluez.daemon import new_address
+
 from .client import Client
 from .configuration import HOST, link_checkout, write_configuration
 from .onboarding import onboard
@@ -18,6 +20,7 @@ from .waiting import until
 
 START_TIMEOUT_S = 240
 STOP_TIMEOUT_S = 30
+LAUNCHER = Path(__file__).with_name("launch.py")
 
 
 class ProcessError(Exception):
@@ -57,10 +60,12 @@ class HomeAssistantProcess:
         self.url = f"http://{HOST}:{self.port}"
         self.log_path = folder / "output.log"
         self.token = ""
+        # Never the machine's own. Nothing is there until a house gets an adapter.
+        self.bus_address = new_address()
         self._command = [
             # -I keeps the checkout and PYTHONPATH off the import path.
             *(str(python), "-I", "-W", "default::DeprecationWarning"),
-            *("-m", "homeassistant", "--config", str(folder), "--log-no-color"),
+            *(str(LAUNCHER), "--config", str(folder), "--log-no-color"),
         ]
         if skip_pip:
             self._command.append("--skip-pip")
@@ -95,7 +100,11 @@ class HomeAssistantProcess:
             self._process = await asyncio.create_subprocess_exec(
                 *self._command,
                 cwd=self.folder,
-                env=os.environ | {"SETUP_PORT": str(self.port)},
+                env=os.environ
+                | {
+                    "SETUP_PORT": str(self.port),
+                    "DBUS_SYSTEM_BUS_ADDRESS": self.bus_address,
+                },
                 stdin=asyncio.subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
