@@ -98,9 +98,9 @@ async def async_classic_devices() -> dict[str, str]:
         seen = Advertisement(name=device.name, manufacturer_data={}, service_uuids=())
         return _any_by(LinkKind.RFCOMM, _advertising(seen))
 
-    def rank(device: Device) -> tuple[bool, bool, bool, int]:
+    def rank(device: Device) -> tuple[bool, bool, int]:
         module = (device.device_class >> 8) & 0x1F in _MODULE_CLASSES
-        return is_robot(device), module, device.has_serial_port, device.rssi
+        return is_robot(device), module, device.rssi
 
     async with open_bluez() as bluez:
         found = [d for d in await search(bluez) if d.is_classic or is_robot(d)]

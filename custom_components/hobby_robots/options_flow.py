@@ -15,7 +15,7 @@ from . import servo_options
 from .coordinator import RobotConfigEntry
 from .markdown import as_literal
 from .robotkit.driving import Direction
-from .robotkit.errors import BadInputError, show
+from .robotkit.errors import BadInputError
 from .robotkit.model import Model
 from .robotkit.names import plain
 from .robotkit.numbers import as_number
@@ -244,7 +244,7 @@ class RobotOptionsFlow(OptionsFlowWithReload):
         entry, errors, placeholders = self.config_entry, {}, {}
         if user_input is not None:
             try:
-                summary = await async_import_upload(self.hass, entry, user_input)
+                report = await async_import_upload(self.hass, entry, user_input)
             except HomeAssistantError as error:
                 errors["base"] = "import_failed"
                 placeholders["reason"] = as_literal(str(error))
@@ -253,9 +253,7 @@ class RobotOptionsFlow(OptionsFlowWithReload):
                 return self.async_create_entry(
                     data=entry.options,
                     description="imported",
-                    description_placeholders={
-                        key: as_literal(show(value)) for key, value in summary.items()
-                    },
+                    description_placeholders=report,
                 )
         # An upload is deleted once it has been read, so it cannot be offered again.
         entered = {k: v for k, v in (user_input or {}).items() if k != "file"}

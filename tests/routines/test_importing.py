@@ -4,6 +4,9 @@ import os
 
 from aiohttp import FormData
 import pytest
+from pytest_homeassistant_custom_component.common import (
+    async_get_persistent_notifications,
+)
 
 from .files import BUS, PWM, act40, action, arm, d6a, sobarm, xml
 from .owner import buttons, export, names, reconfigure, refused
@@ -134,12 +137,11 @@ async def test_the_upload_page(house, upload):
     await house.clock.settle()
     assert page["type"] == "create_entry"
     (summary,) = (await bot.call("list_routines"))[bot.device_id]["routines"]
-    assert page["description"] == "imported"
-    assert page["description_placeholders"] == {
-        "name": "Wave",
-        "frames": str(len(PWM)),
-        "duration": f"{summary['duration']:g}",
-    }
+    (note,) = async_get_persistent_notifications(house.hass).values()
+    assert note["message"].startswith(
+        f"Imported **Wave** for Rex. Frames: {len(PWM)}. "
+        f"Length: {summary['duration']:g} s."
+    )
     assert await positions(bot, "Wave") == PWM
     assert len(buttons(bot)) == 1
     assert bot.entry.options == {"motion_limit": 2}
