@@ -94,16 +94,18 @@ class Classic:
 def _waiting_for_bus(clock, address):
     """Keep time still until the daemon has passed on all that it was sent."""
 
-    def exchange(member):
+    def exchange(member, ending):
         bus = "org.freedesktop.DBus"
         call = Message(bus, "/org/freedesktop/DBus", bus, member, serial=1)
         line.sendall(call._marshall(False))  # noqa: SLF001
-        line.recv(4096)
+        heard = b""
+        while ending not in heard:
+            heard += line.recv(4096)
 
     def catch_up():
         # It takes one step for every connection in each turn: accept, read or write.
-        for _ in range(3):
-            exchange("GetId")
+        for _ in range(5):
+            exchange("GetId", b"org.freedesktop.DBus")
 
     with socket.socket(socket.AF_UNIX) as line:
         line.connect(address.removeprefix("unix:path="))
@@ -112,7 +114,7 @@ def _waiting_for_bus(clock, address):
         )
         assert line.recv(4096).startswith(b"OK")
         line.sendall(b"BEGIN\r\n")
-        exchange("Hello")
+        exchange("Hello", b"NameAcquired")
         with patch.object(clock, "catch_up", catch_up):
             yield
 
