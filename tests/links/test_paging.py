@@ -163,7 +163,7 @@ async def test_a_robot_that_was_lost_while_driving_is_paged_without_a_break(clas
 
     await asyncio.sleep(60)
     assert bot.sim.moving
-    assert set(intervals(radio)) == {6}
+    assert set(intervals(radio)) == {5}
     await asyncio.sleep(400)
     assert intervals(radio)[-3:] == [30] * 3
     await connection.close()

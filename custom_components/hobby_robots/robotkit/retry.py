@@ -108,10 +108,11 @@ class PagingSchedule(RetrySchedule):
 
     @override
     async def next_chance(self, error: RobotError) -> None:
-        interval_s = _PAGE_INTERVAL_S
         if self._urgent():
-            interval_s = 0.0
-        elif self._failures < len(_FIRST_PAGE_INTERVALS_S):
+            await asyncio.sleep(SHORT_PAUSE_S)
+            return
+        interval_s = _PAGE_INTERVAL_S
+        if self._failures < len(_FIRST_PAGE_INTERVALS_S):
             interval_s = _FIRST_PAGE_INTERVALS_S[self._failures]
         self._failures += 1
         left_s = self._began_at + interval_s - now()
