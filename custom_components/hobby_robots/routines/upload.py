@@ -21,7 +21,9 @@ from .sources import read_upload
 UPLOAD_SCHEMA = vol.Schema(
     {
         vol.Required("file"): selector.FileSelector(
-            selector.FileSelectorConfig(accept=".rob,.xml,.d6a,.yaml,.yml,.json,.txt")
+            selector.FileSelectorConfig(
+                accept=".rob,.xml,.d6a,.hts,.aesx,.yaml,.yml,.json,.txt"
+            )
         ),
         vol.Optional("name"): selector.TextSelector(),
         vol.Optional("overwrite", default=False): selector.BooleanSelector(),

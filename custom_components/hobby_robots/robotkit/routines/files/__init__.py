@@ -9,12 +9,13 @@ import re
 from ...errors import BadInputError
 from ..form import read_form
 from ..routine import Draft
-from . import action_xml, d6a, rob
+from . import action_xml, aesx, d6a, hts, rob
 from .structured import read_structure
 
 MOST_MEGABYTES = 2
 MOST_BYTES = MOST_MEGABYTES * 1024 * 1024
 
+_BEGINNINGS = (*rob.MAGICS, d6a.MAGIC, hts.BEGINNING)
 # UTF-32's mark begins with UTF-16's, so it is tried first.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),
@@ -35,7 +36,11 @@ def read_file(data: bytes) -> Draft:
         return rob.read(data)
     if data.startswith(d6a.MAGIC):
         return d6a.read(data)
-    if data and any(magic.startswith(data) for magic in (*rob.MAGICS, d6a.MAGIC)):
+    if aesx.matches(data):
+        return aesx.read(data)
+    if hts.matches(data):
+        return hts.read(data)
+    if data and any(beginning.startswith(data) for beginning in _BEGINNINGS):
         raise BadInputError("file_cut_short")
     text, fault = _decode(data)
     if not text.strip():
