@@ -36,7 +36,8 @@ def show(value: object) -> str:
     if isinstance(value, list | tuple):
         text = ", ".join(show(item) for item in value[:200])
     else:
-        text = str(value)
+        # JSON can spell half a surrogate pair, which no message could be sent with.
+        text = str(value).encode(errors="backslashreplace").decode()
     return text if len(text) <= 1500 else f"{text[:1500]}…"
 
 
