@@ -27,6 +27,8 @@ _CENTRES = {Units.PWM: 1500, Units.BUS: 500}
 
 def fit_to_model(draft: Draft, model: str, joints: Joints) -> tuple[Frame, ...]:
     """Return a draft's frames as this model needs them, or refuse it."""
+    if draft.program is Program.ALPHA1 and model != "alpha1":
+        raise BadInputError("file_for_alpha1")
     own, units = _BY_MODEL.get(model), units_of(joints)
     foreign = apparent_units(draft) not in (None, units)
     if own is None or draft.program is None or foreign:

@@ -30,6 +30,7 @@ class Program(Enum):
     PWM_BOARD = auto()
     BUS_BOARD = auto()
     RASPBERRY_PI = auto()
+    ALPHA1 = auto()
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,7 +4,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from ...errors import BadInputError
-from ..routine import LONGEST_FRAME_S, Draft, DraftFrame, Units, check_frame_count
+from ..routine import (
+    LONGEST_FRAME_S,
+    Draft,
+    DraftFrame,
+    Program,
+    Units,
+    check_frame_count,
+)
 
 SERVOS = range(1, 17)
 TICK_MS = 20
@@ -29,7 +36,7 @@ def draft_of(poses: Sequence[Pose], name: str | None = None) -> Draft:
         frame for number, pose in enumerate(poses, 1) for frame in _frames(number, pose)
     ]
     check_frame_count(len(frames))
-    return Draft(frames, Units.DEGREES, name, from_vendor=True)
+    return Draft(frames, Units.DEGREES, name, from_vendor=True, program=Program.ALPHA1)
 
 
 def _frames(number: int, pose: Pose) -> Iterator[DraftFrame]:
