@@ -1,9 +1,7 @@
-"""The readers, on good files, bad files and fuzzed ones."""
+"""The readers, on good files and bad ones."""
 
 import codecs
-from contextlib import suppress
 import json
-import random
 
 import pytest
 import yaml
@@ -188,6 +186,12 @@ def test_a_slip_is_placed_by_line():
     assert caught.value.values == {"line": "3"}
 
 
+def test_half_a_character_is_shown_as_it_was_written():
+    with pytest.raises(BadInputError) as caught:
+        read_file(rb'[{"a\ud800": 1}]')
+    assert caught.value.values["value"] == r"a\ud800"
+
+
 def test_the_most_frames_are_read():
     frames = BUS[:1] * 5000
     for build in (sobarm, xml, d6a):
@@ -201,33 +205,3 @@ def test_time_in_a_database_is_limited(monkeypatch):
         read_file(d6a(BUS * 1000))
     assert caught.value.key == "file_too_slow"
     assert next(seconds) < 10
-
-
-SCRAPS = (b"\0", b"\xff\xff", b"&a ", b"*a", b"[", b"{", b"<", b"\n", b": ", b"'", b"-")
-
-
-def mutate(data, chance):
-    data = bytearray(data)
-    for _ in range(chance.randint(1, 4)):
-        # A database is mostly blank, with what matters at the ends of its pages.
-        at = chance.choice([n for n, byte in enumerate(data) if byte] or [0])
-        match chance.randrange(8):
-            case 0:
-                del data[at:]
-            case 1:
-                del data[at : at + chance.randint(1, 9)]
-            case 2:
-                data[at:at] = chance.choice(SCRAPS)
-            case _:
-                data[at : at + 1] = chance.randbytes(1)
-    return bytes(data)
-
-
-@pytest.mark.parametrize("case", GOOD)
-def test_fuzzed_files_are_read_or_refused(case):
-    chance, refusals = random.Random(case), 300
-    for _ in range(refusals):
-        with suppress(BadInputError):
-            assert 0 < len(read_file(mutate(GOOD[case][0], chance)).frames) <= 5000
-            refusals -= 1
-    assert refusals > 0

@@ -2,7 +2,6 @@
 
 import os
 
-from aiohttp import FormData
 import pytest
 from pytest_homeassistant_custom_component.common import (
     async_get_persistent_notifications,
@@ -101,17 +100,6 @@ async def test_what_is_not_a_file(house, folder):
             await bot.call("import_routine", name="Wave", file=file)
     with refused("file_unreadable"):
         await bot.call("import_routine", name="Wave", file="a\0b")
-
-
-@pytest.fixture
-async def upload(hass_client):
-    async def upload(data):
-        client, form = await hass_client(), FormData()
-        form.add_field("file", data, filename="Wave.XML")
-        response = await client.post("/api/file_upload", data=form)
-        return (await response.json())["file_id"]
-
-    return upload
 
 
 async def open_page(bot):
