@@ -85,13 +85,14 @@ def test_odd_times_keep_the_length(travel, whole, durations):
         (aesx(DANCE, "鞠躬 deep"), "鞠躬 deep"),
         (aesx(DANCE, "Bow\0leftovers"), "Bow"),
         (aesx(DANCE, "name 1"), None),
+        (aesx(DANCE, "--"), None),
         (aesx(DANCE, "a\x07"), None),
         (patched(aesx(DANCE, "Bow"), 89, b"\0\xd8"), None),
         (project(group(DANCE, name="Bow"), group(DANCE, 5900, "Rise")), None),
         (AESX, None),
         (HTS, None),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_the_name_in_a_file(data, name):
     assert read_file(data).name == name

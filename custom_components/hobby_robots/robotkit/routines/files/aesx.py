@@ -7,6 +7,7 @@ import struct
 from typing import Any
 
 from ...errors import BadInputError
+from ...names import plain
 from ..routine import Draft
 from .alpha1_poses import SERVOS, Pose, draft_of
 
@@ -121,4 +122,4 @@ def _name(groups: list[_Group]) -> str | None:
         return None
     name = groups[0].name
     usable = name.isprintable() and "\ufffd" not in name
-    return name if usable and not _UNNAMED.fullmatch(name) else None
+    return name if usable and not _UNNAMED.fullmatch(plain(name)) else None
