@@ -104,6 +104,8 @@ class HomeAssistantProcess:
                 | {
                     "SETUP_PORT": str(self.port),
                     "DBUS_SYSTEM_BUS_ADDRESS": self.bus_address,
+                    # Each Home Assistant empties one same folder there, for uploads.
+                    "TMPDIR": str(self.folder),
                 },
                 stdin=asyncio.subprocess.DEVNULL,
                 stdout=log,
