@@ -246,8 +246,11 @@ class Judge:
     def _check_servo(self, servo, standing, asked, since):
         # A move that is replaced before it is sent goes along with the newer one.
         waited = [p for p in asked if servo in p.unsent and p.stopped >= since]
+        # A routine's last frame can still be on its way as a move replaces it.
+        others = not all(p.servos for p in standing)
         for permit in asked:
-            permit.unsent.discard(servo)
+            if not (others and permit.called >= since):
+                permit.unsent.discard(servo)
         for permit in standing if waited else ():
             # Moves that go out as one do so at the slower pace.
             seconds = max(permit.seconds, *(p.seconds for p in waited))
