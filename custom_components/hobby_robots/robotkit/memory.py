@@ -34,11 +34,10 @@ _FACTS: dict[str, Check] = {
     "has_played": is_flag,
     "has_reported": _or_none(is_flag),
     "move_ends_at": _or_none(_is_time),
-    "late_move_s": _or_none(number(0, 6)),
+    "late_move_s": _or_none(number(0, 30)),
     "rest_at": _or_none(_is_time),
     "seen": list_of(is_text),
     "servo_type": is_text,
-    "stm32": _or_none(is_flag),
     "stop_owed": _or_none(is_flag),
     "volume": whole(1, 5),
 }
