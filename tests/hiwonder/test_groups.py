@@ -103,7 +103,7 @@ async def test_a_board_that_tells_no_end_is_not_waited_for(board, clock, model, 
     left_s = await clock.until(
         lambda: bot.state("binary_sensor", "moving") == "off", 31
     )
-    expected_s = {"learm": 28.5, "hiwonder_open": 29.5, "learm_ai": 1.0}[model]
+    expected_s = {"learm": 28.5, "hiwonder_open": 29.5, "learm_ai": 0.76}[model]
     assert left_s == pytest.approx(expected_s, abs=0.1)
 
 

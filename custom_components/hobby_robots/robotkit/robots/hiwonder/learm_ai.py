@@ -3,20 +3,21 @@
 import asyncio
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import Any, override
+from functools import partial
+from typing import Any, ClassVar, override
 
+from ...clock import now
 from ...controls import Job, Response
 from ...errors import BadInputError, NoAnswerError, RobotError
 from ...model import Model
 from ...motion import JointMove, Movement, Run
-from ...outbox import Command, Priority
+from ...outbox import Priority
 from ...settings import Settings
 from . import protocol, servos
-from .chunks import ChunkedBoard
-from .errors import IgnoredError
 from .pacing import paced
 from .pauses import with_pauses_kept
 from .protocol import Cmd, frame
+from .robot import Hiwonder
 from .storage import MOST_FRAMES
 
 # Opening its USB port may reset it, and it is then deaf for over two seconds.
@@ -25,18 +26,19 @@ _HOME_S = 1.0
 # What it reads for a bus servo that does not answer.
 _NO_READING = -2048
 _SECOND_ANSWER_S = 0.3
-# While a group plays, an ESP32 looks for a frame only every 110 ms.
-_PLAYING_GAP_S = 0.15
-# An STM32 runs a command without parameters again when the next frame comes.
-_RERUN_S = {
-    frame(Cmd.STOP): 0.04,
-    frame(Cmd.AI_IDENTIFY): 0.065,
-    frame(Cmd.AI_OFFSETS): 0.065,
-    frame(Cmd.AI_POSITIONS): 0.18,
-}
+# Longer than a stored frame, or a reading of an unplugged servo, can keep it deaf.
+_GONE_AFTER_S = 60.0
 
 
-class LearmAi(ChunkedBoard):
+class IgnoredError(NoAnswerError):
+    """A LeArm AI is silent, as it is in two of the modes of its K1 button."""
+
+    def __init__(self) -> None:
+        """Name the trouble."""
+        RobotError.__init__(self, LearmAi.silence)
+
+
+class LearmAi(Hiwonder):
     """An arm that is never polled: any frame, even a question, ends its group."""
 
     groups = range(255)
@@ -45,7 +47,16 @@ class LearmAi(ChunkedBoard):
     # It plays once for 0, and reads only the count's low byte.
     endless = 255
     needs_whole_writes = True
-    any_frame_ends_group = True
+    # While a group plays, an ESP32 looks for a frame only every 110 ms.
+    playing_gap_s = 0.15
+    # An STM32 runs a command without parameters again when the next frame comes.
+    busy_after_s: ClassVar = {
+        frame(Cmd.STOP): 0.04,
+        frame(Cmd.AI_IDENTIFY): 0.065,
+        frame(Cmd.AI_OFFSETS): 0.065,
+        frame(Cmd.AI_POSITIONS): 0.18,
+    }
+    silence: str = "no_answer_check_k1"
     frozen_by_stop = frozenset(range(1, 6))
 
     def __init__(
@@ -54,9 +65,9 @@ class LearmAi(ChunkedBoard):
         """Declare the servos, if the arm has ever said which kind it has."""
         super().__init__(model, settings, memory)
         self._identities_due = 0
-        self._answers_twice = False
         # A bus servo that is unplugged can leave it deaf for 50 s at each reading.
-        self._reading_unanswered = self._reads_slowly = False
+        self._reading_unanswered = False
+        self.mover.read = self._read_for_stop = partial(self._read, Priority.STOP)
         if "servo_type" in memory:
             self._add_known_servos()
 
@@ -72,23 +83,32 @@ class LearmAi(ChunkedBoard):
     def _has_bus(self) -> bool:
         return self.memory.get("servo_type") == "bus"
 
-    @override
-    async def send(self, command: Command, *, tries: int = 1) -> Any:
+    async def _ask[T](
+        self,
+        cmd: Cmd,
+        answer: type[T],
+        tries: int,
+        priority: Priority = Priority.ORDINARY,
+    ) -> T:
+        def written() -> None:
+            self._identities_due += cmd is Cmd.AI_IDENTIFY
+
         try:
-            return await super().send(command, tries=tries)
+            return await self.ask(frame(cmd), answer, tries, priority, written)
         except NoAnswerError:
+            if not self.channel.has_timer("silence"):
+                self.channel.set_timer("silence", _GONE_AFTER_S, self._lose_if_stopping)
             raise IgnoredError from None
+
+    def _lose_if_stopping(self) -> None:
+        # No poll will find that it is off, and its stop would hold the link for ever.
+        if self.lanes.body.pending_stop:
+            self.lose(IgnoredError())
 
     async def _identify(
         self, tries: int = _BOOT_TRIES, priority: Priority = Priority.ORDINARY
     ) -> protocol.Identity:
-        def written() -> None:
-            self._identities_due += 1
-
-        data = frame(Cmd.AI_IDENTIFY)
-        return await self.ask(
-            data, protocol.Identity, tries=tries, priority=priority, on_write=written
-        )
+        return await self._ask(Cmd.AI_IDENTIFY, protocol.Identity, tries, priority)
 
     @override
     async def probe(self) -> bool:
@@ -97,7 +117,7 @@ class LearmAi(ChunkedBoard):
 
     @override
     async def greet(self) -> None:
-        self._identities_due, self._answers_twice = 0, False
+        self._identities_due, self.may_wait_for_rest = 0, True
         await super().greet()
         identity = await self._identify()
         self.state.update(firmware=str(identity.version))
@@ -109,28 +129,11 @@ class LearmAi(ChunkedBoard):
             self._add_known_servos()
             self.joints.forget()
             self.changes.tell("capabilities")
-        if not (self.joints.pose or self._reads_slowly):
+        if self.mover.read and not self.joints.pose:
             with suppress(NoAnswerError):
                 # A bus servo that is silent at a reading hangs an STM32 for good.
                 if not (self._has_bus and await self._is_stm32()):
                     await self._read_positions()
-
-    @override
-    def stop_gap_s(self) -> float:
-        playing = self.group_may_play or self._stopping_group or self.lanes.in_doubt
-        return _PLAYING_GAP_S if playing else super().stop_gap_s()
-
-    @override
-    def lag_s(self) -> float:
-        return super().lag_s() + _RERUN_S.get(self.channel.outbox.last_frame, 0)
-
-    @override
-    def can_read(self) -> bool:
-        return not self._reads_slowly
-
-    @override
-    async def read_for_stop(self) -> dict[int, int] | None:
-        return await self._ask_positions(Priority.STOP) if self.can_read() else None
 
     @override
     async def ask_for_receipt(self) -> None:
@@ -146,7 +149,7 @@ class LearmAi(ChunkedBoard):
 
     async def _is_stm32(self) -> bool:
         """Tell the builds apart: an STM32 answers again at the next frame."""
-        self._answers_twice = False
+        self.may_wait_for_rest = True
         # Twice, as an answer can be lost.
         for _ in range(2):
             self._identities_due = 0
@@ -173,63 +176,43 @@ class LearmAi(ChunkedBoard):
         return kept
 
     @override
-    def left_unsettled(self) -> bool:
-        self.memory.remember("stm32", self._answers_twice or None)
-        return super().left_unsettled()
-
-    @override
-    async def complete_frame(self, data: bytes) -> None:
-        # An STM32 waits for nothing, and takes stray bytes as its last command again.
-        if not (self._answers_twice or self.memory.get("stm32")):
-            await super().complete_frame(data)
-
-    @override
-    async def wait_for_group(self, group: int) -> bool:
-        return False
-
-    @override
     def on_report(self, report: object) -> None:
+        self.channel.cancel_timer("silence")
+        # Whatever frame it answers has ended its group.
+        self.stopping_group = False
         if isinstance(report, protocol.Identity):
             self._identities_due -= 1
-            self._answers_twice |= self._identities_due < 0
+            # An STM32 waits for nothing, and runs its last command at stray bytes.
+            self.may_wait_for_rest &= self._identities_due >= 0
         elif isinstance(report, protocol.Positions):
-            unplugged = _NO_READING in report.servos.values()
-            late = self._reading_unanswered or self._reads_slowly
-            self._reads_slowly = unplugged and late
+            late = self._reading_unanswered or not self.mover.read
+            slow = late and _NO_READING in report.servos.values()
+            self.mover.read = None if slow else self._read_for_stop
 
     async def _end_group(self) -> None:
         # A question would end it anyway, but unseen and with joints in travel.
         if self.group_run is not None:
             await self.stop()
 
-    async def _ask_positions(
-        self, priority: Priority = Priority.ORDINARY
-    ) -> dict[int, int]:
+    async def _read(self, priority: Priority, tries: int = 2) -> dict[int, int]:
         try:
-            return await self._ask_positions_once(priority)
-        except NoAnswerError:
-            if self._reads_slowly:
-                raise
-            return await self._ask_positions_once(priority)
-
-    async def _ask_positions_once(self, priority: Priority) -> dict[int, int]:
-        if self._reading_unanswered:
-            # Each reading that it found waiting would keep it deaf as long again.
-            await self._identify(1, priority)
+            if self._reading_unanswered:
+                # Each reading that it found waiting would keep it deaf as long again.
+                await self._identify(1, priority)
+                if priority is Priority.STOP and not self.mover.read:
+                    raise IgnoredError
             self._reading_unanswered = False
-            if self._reads_slowly and priority is Priority.STOP:
-                raise IgnoredError
-        try:
-            question = frame(Cmd.AI_POSITIONS)
-            report = await self.ask(question, protocol.Positions, priority=priority)
+            report = await self._ask(Cmd.AI_POSITIONS, protocol.Positions, 1, priority)
         except NoAnswerError:
             self._reading_unanswered = self._has_bus
-            raise
+            if tries == 1 or not self.mover.read:
+                raise
+            return await self._read(priority, tries - 1)
         return {s: at for s, at in report.servos.items() if at != _NO_READING}
 
     async def _read_positions(self) -> dict[int, int]:
         await self._end_group()
-        found = await self._ask_positions()
+        found = await self._read(Priority.ORDINARY)
         self.joints.note(dict.fromkeys(self.joints.by_id) | found)
         return found
 
@@ -238,19 +221,19 @@ class LearmAi(ChunkedBoard):
 
         async def job() -> Response:
             await self._end_group()
-            question = frame(Cmd.AI_OFFSETS)
-            offsets = (await self.ask(question, protocol.Offsets, tries=2)).offsets
-            return {"offsets": {joint.label: offsets.get(joint.id) for joint in wanted}}
+            found = await self._ask(Cmd.AI_OFFSETS, protocol.Offsets, tries=2)
+            return {"offsets": {j.label: found.offsets.get(j.id) for j in wanted}}
 
         return job
 
     async def _go_home(self, run: Run) -> None:
         def written() -> None:
             pose = servos.AI_REST_POSE[self.memory.facts["servo_type"]]
-            self.mover.note_move(pose, _HOME_S)
+            self.mover.note_move(pose, _HOME_S, now(), sure=True)
             self.joints.note(pose)
 
-        await self.send(paced(frame(Cmd.AI_HOME), Priority.MOTION, on_write=written))
+        home = paced(frame(Cmd.AI_HOME), Priority.MOTION, on_write=written)
+        await self.channel.send(home)
         # An STM32 sets out afresh at the next frame, so that frame comes at once.
         await self._identify(2, Priority.MOTION)
         written()

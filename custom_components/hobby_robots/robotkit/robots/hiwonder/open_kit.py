@@ -8,15 +8,14 @@ from ...links import LinkKind
 from ...model import Model
 from ...settings import Settings
 from . import protocol, servos
-from .chunks import ChunkedBoard
 from .protocol import Cmd, frame
-from .robot import STALE_REPORT_S
+from .robot import STALE_REPORT_S, Hiwonder
 
 # The firmware goes on to group 101 when this one ends.
 _CHAINED_GROUP = 100
 
 
-class OpenKit(ChunkedBoard):
+class OpenKit(Hiwonder):
     """A board that answers no question, and reports groups only on its wired port."""
 
     groups = range(256)

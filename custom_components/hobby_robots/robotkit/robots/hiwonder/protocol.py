@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from enum import IntEnum
+import re
 import struct
 
 HEADER = b"\x55\x55"
@@ -141,18 +142,19 @@ _LENGTHS = {
     Cmd.ERASE: (2, 5),
     Cmd.AI_POSITIONS: (20,),
     Cmd.BATTERY: (4,),
-    Cmd.POSITIONS: tuple(range(3, 256, 3)),
     Cmd.DOWNLOAD: (2,),
 }
-_REPORT_HEADS = {bytes([n, cmd]) for cmd, lengths in _LENGTHS.items() for n in lengths}
+_HEADS = [rb"\x%02x\x%02x" % (n, cmd) for cmd, ns in _LENGTHS.items() for n in ns]
+# A reading's count of servos, once it has come, has to agree with its length.
+_HEADS += [rb"\x%02x\x15(?:\x%02x|\Z)" % (3 * n + 3, n) for n in range(85)]
+_HEAD = re.compile(b"%s(?:%s)" % (HEADER, b"|".join(_HEADS)))
 
 
 def _parse(cmd: int, params: bytes) -> object:
     match cmd:
-        case Cmd.BATTERY if (
-            mv := int.from_bytes(params, "little")
-        ) <= _MOST_MILLIVOLTS:
-            return Battery(mv)
+        case Cmd.BATTERY:
+            millivolts = int.from_bytes(params, "little")
+            return Battery(millivolts) if millivolts <= _MOST_MILLIVOLTS else None
         case Cmd.RUN:
             return GroupStarted(*struct.unpack("<BH", params) if params else ())
         case Cmd.STOP:
@@ -188,30 +190,15 @@ class Decoder:
     def feed(self, data: bytes) -> list[object]:
         """Return the reports that these bytes complete."""
         stream, at, reports = self._rest + data, 0, []
-        while (found := stream.find(HEADER, at)) >= 0:
-            at = found
-            head = stream[at + 2 : at + 4]
-            if len(head) < 2:
+        while head := _HEAD.search(stream, at):
+            at = head.start()
+            if (end := at + 2 + stream[at + 2]) > len(stream):
                 break
-            report, end = None, at + 2 + head[0]
-            if head in _REPORT_HEADS:
-                params = stream[at + 4 : end]
-                miscounted = head[1] == Cmd.POSITIONS and params[:1] not in (
-                    b"",
-                    bytes([head[0] // 3 - 1]),
-                )
-                if not miscounted:
-                    if end > len(stream):
-                        break
-                    report = _parse(head[1], params)
-            if report is None:
-                at += 1
-            else:
+            if report := _parse(stream[at + 3], stream[at + 4 : end]):
                 reports.append(report)
-                at = end
-        else:
-            at = max(at, len(stream) - 1)
-        self._rest = stream[at:]
+            at = end if report else at + 1
+        # The last three bytes may be the beginning of a head.
+        self._rest = stream[at:] if head else stream[at:][-3:]
         return reports
 
     def reset(self) -> None:

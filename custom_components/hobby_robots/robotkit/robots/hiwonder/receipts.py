@@ -18,52 +18,45 @@ _USUAL_S = 0.125
 _PATIENCE_S = 0.35
 
 
-@dataclass(kw_only=True)
+@dataclass
 class Receipts:
     """One round trip at a time over one link, which outlasts a caller that leaves."""
 
     channel: Channel
     travel: Travel
-    show_travel: Callable[[], None]
     ask_for_receipt: Callable[[], Awaitable[None]]
+    # It starts below 0 by the frames of earlier links that a path may still hold.
     _confirmed: int = 0
-    # Frames of earlier links that a stalled path may still hold.
-    _stranded: int = 0
     _task: asyncio.Task[Exception | None] | None = None
     # When the first round trip since the last good one began.
     _asked_at: float | None = None
 
-    def link_opened(self) -> None:
-        """Start again with nothing confirmed."""
-        self._confirmed, self._task, self._asked_at = 0, None, None
+    @property
+    def _unvouched(self) -> int:
+        outbox = self.channel.outbox
+        return outbox.written - max(self._confirmed, outbox.answered or self._confirmed)
 
     def link_closing(self) -> None:
-        """Count the frames that nothing vouches for."""
-        outbox = self.channel.outbox
-        self._stranded += outbox.written - max(self._confirmed, outbox.answered)
+        """Start again, behind the frames that nothing vouches for."""
+        self._confirmed, self._task, self._asked_at = -self._unvouched, None, None
 
     def note_delay(self) -> bool:
         """Tell whether frames may be held up just now, and reckon with it."""
         if self._asked_at is None or (late_s := now() - self._asked_at) < _USUAL_S:
             return False
         # Frames that come in a burst still pass the board's line one by one.
-        frames = self._stranded + self.channel.outbox.written - self._confirmed
-        burst_s = frames * gap_s(0)
-        self.travel.doubt(now() + min(burst_s, late_s) + self.travel.lag_s())
+        burst_s = min(self._unvouched * gap_s(0), late_s)
+        self.travel.doubt(now() + burst_s + self.travel.lag_s())
         return True
 
     async def confirm(self) -> None:
         """Wait until all that was written has got through, or raise."""
         written = self.channel.outbox.written
         while self._confirmed < written:
-            await succeeded(self._ask())
+            await succeeded(self.ask())
 
-    def ask_if_in_doubt(self) -> None:
-        """Find out meanwhile whether a path that failed to answer works again."""
-        if self.note_delay():
-            self._ask()
-
-    def _ask(self) -> asyncio.Task[Exception | None]:
+    def ask(self) -> asyncio.Task[Exception | None]:
+        """Return the round trip that is under way, or a new one."""
         if self._task is None or self._task.done():
             self._task = start(self._round_trip())
         return self._task
@@ -95,11 +88,11 @@ class Receipts:
             if not link.proves_delivery and outbox.answered < written:
                 await self.ask_for_receipt()
             reckoned = self.note_delay()
+            # This raises too if the link has gone since the answer.
+            burst_s = min(self._unvouched * gap_s(0), _USUAL_S)
         except RobotError as error:
             return error
         # A short stall cannot be told from the usual time of a round trip.
-        self.travel.confirm(moves, 0 if reckoned else max(now() - asked_at, 0))
+        self.travel.confirm(moves, 0 if reckoned else max(now() - asked_at, 0), burst_s)
         self._confirmed, self._asked_at = max(written, outbox.answered), None
-        self._stranded = 0
-        self.show_travel()
         return None

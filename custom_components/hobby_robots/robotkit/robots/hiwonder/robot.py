@@ -1,9 +1,9 @@
 """What all of Hiwonder's firmwares do alike: moves and groups."""
 
-from abc import abstractmethod
 import asyncio
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
+from functools import partial
 import math
 from typing import Any, ClassVar, override
 
@@ -12,22 +12,21 @@ from ...clock import forever, happens, now, sleep_until
 from ...controls import Response
 from ...errors import NoAnswerError, RobotError
 from ...joints import Board, GroupStore, Joints, PoseReader
-from ...links import Link, LinkKind
+from ...links import LinkKind
 from ...model import Model
 from ...motion import JointMove, Run
 from ...numbers import as_float
 from ...outbox import Command, Priority, Reply
-from ...robot import Robot
+from ...robot import UNNOTICED_LOSS_S, Robot
 from ...settings import Settings
 from ...stopping import REPEAT_AFTER_S, PendingStop
 from . import protocol
-from .measured import MeasuredJoints
 from .mover import Mover
 from .pacing import BYTE_S, REPLY_S, gap_s, paced
 from .protocol import Cmd, frame
 from .receipts import Receipts
-from .servos import PWM, configured
-from .storage import MOST_FRAMES, Storage
+from .servos import PWM, MeasuredJoints, configured
+from .storage import MOST_FRAMES, Storage, exclusive
 from .travel import LONGEST_MOVE_S, Travel
 
 # Reports lag. One that a group has stopped may be about the group before ours, and
@@ -39,8 +38,8 @@ _FRESH_STOP_S = 0.25
 _AFTER_CUT_FRAME_S = 0.3
 _TICK_S = 0.025
 _MOST_REPEATS = 3
-# A stop's repeat is usually out by then, unless a reply has gone astray.
-_REPEAT_OVERDUE_S = 0.45
+# By then a group's stop has had its effect or its repeat, unless a reply went astray.
+_REPEAT_OVERDUE_S = 0.25
 
 
 class Hiwonder(Robot):
@@ -54,9 +53,13 @@ class Hiwonder(Robot):
     endless: ClassVar[int] = 0
     # Its firmware may run a frame at the first gap in it.
     needs_whole_writes: ClassVar[bool] = False
-    # Then whatever follows a lost stop serves for it.
-    any_frame_ends_group: ClassVar[bool] = False
     frozen_by_stop: ClassVar[frozenset[int]] = frozenset()
+    # The wait after a stop that may find a group playing.
+    playing_gap_s: ClassVar[float] = gap_s(4)
+    # How long the next move may have to wait behind each of these frames.
+    busy_after_s: ClassVar[dict[bytes, float]] = {}
+    # The error for its silence, if that has a likely reason.
+    silence: str | None = None
 
     def __init__(
         self,
@@ -76,40 +79,40 @@ class Hiwonder(Robot):
         self.group_may_play = False
         # By the board's own word, and perhaps at its gamepad's bidding.
         self.reports_group = False
-        self._stopping_group = False
-        self._stopped_at = -math.inf
+        # A group has been sent its stop, and nothing has yet shown that it heard.
+        self.stopping_group = False
+        self._stopped_at = self._greeted_at = -math.inf
+        # It may take whatever follows a cut frame, a stop too, as that frame's rest.
+        self.may_wait_for_rest = True
 
-        self.travel = Travel(shared_timer=shared_timer, lag_s=self.lag_s)
-        self.receipts = Receipts(
-            channel=self.channel,
-            travel=self.travel,
-            show_travel=self._show_travel,
-            ask_for_receipt=self.ask_for_receipt,
+        busy_s = self.busy_after_s
+        self.travel = Travel(
+            shared_timer=shared_timer,
+            lag_s=lambda: _TICK_S + busy_s.get(self.channel.outbox.last_frame, 0),
+            expect_rest=self.lanes.expect_rest,
         )
+        self.receipts = Receipts(self.channel, self.travel, self.ask_for_receipt)
         self.mover = Mover(
             channel=self.channel,
-            send_command=self.send,
             travel=self.travel,
-            show_travel=self._show_travel,
             receipts=self.receipts,
             joints=lambda: self.joints,
-            can_read=self.can_read,
-            read_for_stop=self.read_for_stop,
             needs_whole_writes=self.needs_whole_writes,
         )
         self._storage = Storage(
             state=self.state,
-            send=self.send,
+            channel=self.channel,
             halt=self._halt_for_flash,
             prepare=self.prepare_for_flash,
             complete_frame=self.complete_frame,
             open_source=self.open_source,
+            silence=self.silence,
         )
         self.animations = Animations(settings, self._play, numbers=self.groups)
 
         self.can.add_animations(self.animations)
         self.can.add_animation_picker(self.animations, self.memory)
-        self.can.actions["erase_animations"] = self._storage.erase
+        self.can.actions["erase_animations"] = partial(exclusive, self._storage.erase)
         self.can.readings.add("store_progress")
 
     def add_servos(
@@ -119,7 +122,7 @@ class Hiwonder(Robot):
         joints = (Joints if board.servo == PWM else MeasuredJoints)(
             self.state,
             configured(board, self.settings),
-            self.send_move,
+            self._send_move,
             travel_s=(0.02, 30.0),
             measured=read is not None and self.poll_s is not None,
             follow=self.mover.follow,
@@ -140,33 +143,18 @@ class Hiwonder(Robot):
             joints.reader = PoseReader(read=read)
             self.can.actions["read_positions"] = lambda: describe
 
-    @abstractmethod
     async def wait_for_group(self, group: int) -> bool:
         """Wait for the end of a group just run. False if the board will not tell."""
+        return False
 
     async def complete_frame(self, data: bytes) -> None:
         """Send the bytes that a board with a cut frame is waiting for."""
-        await self.send(Command(data, _AFTER_CUT_FRAME_S, Priority.STOP))
+        if self.may_wait_for_rest:
+            await self.channel.send(Command(data, _AFTER_CUT_FRAME_S, Priority.STOP))
 
     async def prepare_for_flash(self, moves: list[JointMove]) -> list[JointMove]:
         """Return the frames to store, or refuse what the board would spoil."""
         return moves
-
-    def stop_gap_s(self) -> float:
-        """Return the wait after a stop."""
-        return gap_s(4)
-
-    def lag_s(self) -> float:
-        """Return the longest from the last byte of the next move to its start."""
-        return _TICK_S
-
-    def can_read(self) -> bool:
-        """Tell whether the board can say where its joints are."""
-        return False
-
-    async def read_for_stop(self) -> dict[int, int] | None:
-        """Ask where the joints are, ahead of all else. None if it cannot tell."""
-        return None
 
     async def ask_for_receipt(self) -> None:
         """Put a harmless question, if the board has one that it answers just now."""
@@ -182,15 +170,10 @@ class Hiwonder(Robot):
         """The movement in hand, if it is a group that we have run."""
         return self._group_run if self._group_run is self.lanes.body.run else None
 
-    async def send(self, command: Command, *, tries: int = 1) -> Any:
-        """Send a command. All go this way, so that a board can explain its silence."""
-        return await self.channel.send(command, tries=tries)
-
     async def ask[T](
         self,
         data: bytes,
         answer: type[T],
-        *,
         tries: int = 1,
         priority: Priority = Priority.ORDINARY,
         on_write: Callable[[], None] | None = None,
@@ -202,7 +185,7 @@ class Hiwonder(Robot):
         # One receipt is as good as another, but each reading is somebody's own.
         key = None if answer is protocol.Positions else data
         command = paced(data, priority, reply=reply, key=key, on_write=on_write)
-        report: T = await self.send(command, tries=tries)
+        report: T = await self.channel.send(command, tries=tries)
         return report
 
     async def rule_out_learm_ai(self, *, tries: int) -> None:
@@ -212,56 +195,71 @@ class Hiwonder(Robot):
             raise RobotError("wrong_model", found="LeArm AI")
 
     @override
-    def attach(
-        self, link: Link, lost: Callable[[RobotError], None] | None = None
-    ) -> None:
-        self.receipts.link_opened()
-        super().attach(link, lost)
-
-    @override
     async def greet(self) -> None:
+        if self.can.joints is not None and self._greeted_at == -math.inf:
+            self._recall_travel()
+        self._greeted_at = now()
+        if missing := self.memory.get("cut_frame"):
+            await self.complete_frame(bytes.fromhex(missing))
+            self.memory.remember("cut_frame", None)
         # Behind a serial link, a board that is never polled can restart unnoticed.
         unnoticed = self.poll_s is None and self.channel.link.kind is LinkKind.SERIAL
         self.travel.trusted_s = LONGEST_MOVE_S if unnoticed else math.inf
-        self.mover.forget_hold()
-        # A group whose stop was not proven may only now have begun.
-        self.group_may_play |= self._stopping_group
-        if self.can.joints is not None and self.travel.rests_at() == -math.inf:
-            self._recall_travel()
-        self.travel.link_opened(now())
-        self._show_travel()
+        self.mover.held = None
+        self.travel.link_opened()
         await self.lanes.stop_first()
         # The first move would wait for this, and fall behind other robots'.
         if (stop := self.lanes.body.pending_stop) and stop.moving is not False:
             await happens(stop.was_heard, 2 * REPEAT_AFTER_S)
 
-    def _show_travel(self) -> None:
-        sure = self.travel.surely_moving(now())
-        self.lanes.expect_rest(self.travel.rests_at(), sure=sure)
-
     def _recall_travel(self) -> None:
         """Take up what the joints may still be doing from before a reload."""
-        needs_s = (as_float(self.memory.get("move_ends_at")) or -math.inf) - now()
-        if self.lanes.rest_at > now():
-            for servo in self.joints.by_id:
-                seconds = min(max(needs_s, 0), LONGEST_MOVE_S)
-                self.travel.expect(servo, self.lanes.rest_at, seconds)
-        self.group_may_play |= bool(self.memory.get("group_may_play"))
+        self.group_may_play = bool(self.memory.get("group_may_play"))
+        ids, travel = self.joints.by_id, self.travel
+        ends_at = as_float(self.memory.get("move_ends_at")) or -math.inf
+        travel.lose_track(ids, self.lanes.rest_at - now(), ends_at - now())
+        if late_s := self.memory.get("late_move_s"):
+            seconds = max(late_s, travel.least_s(now()))
+            travel.sent(dict.fromkeys(ids, 0), seconds, now(), sure=False)
 
     @override
     def detach(self, error: RobotError) -> None:
-        if self.channel.session is not None:
+        # Until the first greeting, what is remembered is all that is known.
+        if self.channel.session is not None and self._greeted_at > -math.inf:
             self.receipts.link_closing()
+            self.travel.show()
             needs_s = self.travel.least_s(now())
             self.memory.remember("move_ends_at", now() + needs_s if needs_s else None)
-            playing = self.group_may_play or self._stopping_group
-            self.memory.remember("group_may_play", playing or None)
+            self.memory.remember("late_move_s", self.travel.unconfirmed_s() or None)
+            # A group whose stop is not proven may even be still to begin.
+            self.group_may_play = self.may_run_on()
+            self.memory.remember("group_may_play", self.group_may_play or None)
         super().detach(error)
 
     @override
+    def left_unsettled(self) -> bool:
+        if self.may_wait_for_rest and (missing := self._perhaps_missing()):
+            # The board will still be waiting after Home Assistant has restarted.
+            self.memory.remember("cut_frame", missing.hex())
+        return super().left_unsettled()
+
+    def _perhaps_missing(self) -> bytes:
+        """Return what completes a cut frame, and is skipped if there is none."""
+        link, outbox = self.channel.link, self.channel.outbox
+        if link.kind is LinkKind.BLE:
+            # Chunks arrive whole, so this ends it with the positions that were meant.
+            # Any filler would be a position too, which a LeArm AI takes to an end stop.
+            since = max(self._greeted_at, now() - UNNOTICED_LOSS_S)
+            for at, way, data in reversed(self.channel.trace):
+                if way == "sent" and at >= since and len(data) > link.longest_write:
+                    return data[int(link.longest_write) :]
+            return b""
+        waits = self.open_source and now() < outbox.ready_at
+        return bytes(len(outbox.last_frame)) if waits else b""
+
+    @override
     def may_run_on(self) -> bool:
-        stop = self.lanes.body.pending_stop
-        return self.group_may_play or bool(stop and self._stopping_group)
+        return self.group_may_play or self.stopping_group
 
     @override
     def moves_by_itself(self) -> bool:
@@ -278,33 +276,31 @@ class Hiwonder(Robot):
         await sleep_until(outbox.written_at + len(outbox.last_frame) * BYTE_S)
 
     def _stop_command(self) -> Command:
-        return Command(frame(Cmd.STOP), self.stop_gap_s(), Priority.STOP)
+        playing = self.may_run_on() or self.lanes.in_doubt
+        gap = self.playing_gap_s if playing else gap_s(4)
+        return Command(frame(Cmd.STOP), gap, Priority.STOP)
 
-    def _repeat_stop(self) -> None:
+    def _repeat_stop(self, times: int = 2) -> None:
         """Leave no group playing on a lost stop while a reply is waited for."""
-        body = self.lanes.body
-        if (
-            self._stopping_group
-            and body.pending_stop
-            and not (body.run and body.run.live)
-        ):
+        run = self.lanes.body.run
+        if times and self.stopping_group and not (run and run.live):
             self.channel.outbox.post(self._stop_command())
+            again = partial(self._repeat_stop, times - 1)
+            self.channel.set_timer("repeat", _REPEAT_OVERDUE_S, again)
 
     async def send_stop(self) -> None:
         """End the group that plays. The frame in hand may still travel to its goal."""
         command = self._stop_command()
-        self.channel.cancel_timer("repeat")
         if self.group_may_play or self.reports_group:
-            self._stopping_group, self.group_may_play = True, False
+            self.stopping_group, self.group_may_play = True, False
             self.mover.lose_track(LONGEST_MOVE_S)
-        await self.send(command)
+        await self.channel.send(command)
         self._stopped_at = now() + command.gap_s
+        self.channel.set_timer("repeat", _REPEAT_OVERDUE_S, self._repeat_stop)
 
     @override
     async def halt(self) -> None:
         await self.send_stop()
-        if not self.any_frame_ends_group:
-            self.channel.set_timer("repeat", _REPEAT_OVERDUE_S, self._repeat_stop)
         await self.mover.hold()
 
     @override
@@ -313,35 +309,35 @@ class Hiwonder(Robot):
         if self.can.joints is None:
             return
         mover, travel = self.mover, self.travel
-        watch = self.can_read() and mover.unsettled
+        # What still moves when any move of ours is over is somebody else's doing.
+        watch_until = now() + LONGEST_MOVE_S if mover.read and mover.unsettled else 0
         await self.wait_for_delivery()
         stop.delivered()
-        # Nothing shows that an open kit's group has stopped, and it may have no end.
-        unseen = self.open_source and not self.any_frame_ends_group
-        least = 2 if unseen and self._stopping_group else 1
         for repeats in range(1, _MOST_REPEATS + 1):
             await asyncio.sleep(REPEAT_AFTER_S)
             await self.send_stop()
             await mover.hold_again()
             await self.confirm_delivery()
-            if repeats >= least and not self.reports_group:
+            # A group may have no end, so a stop that shows no effect goes once more.
+            if not (self.reports_group or (self.stopping_group and repeats == 1)):
                 break
         # The report that it has stopped can be lost too.
-        self.reports_group = self._stopping_group = False
+        self.reports_group = self.stopping_group = False
         travel.note_at_rest(travel.goal_unknown(now()) & self.frozen_by_stop)
         # Readings hold up a new move only if a joint is not accounted for without them.
         if not travel.goal_unknown(now()):
             stop.heard()
-        while watch and await mover.sees_motion():
+        while now() < watch_until and await mover.sees_motion():
             await stop.repeat()
-        mover.forget_hold()
+        mover.held = None
 
-    async def send_move(self, move: JointMove) -> None:
-        """Send a move."""
+    async def _send_move(self, move: JointMove) -> None:
+        if self.reports_group:
+            await self.send_stop()
         await self.mover.send(move)
 
     async def _store(self, group: int, moves: list[JointMove]) -> None:
-        await self.do(self._storage.write(group, moves))
+        await self.do(exclusive(partial(self._storage.write, group, moves)))
 
     async def _halt_for_flash(self) -> None:
         await self.halt()
@@ -358,7 +354,7 @@ class Hiwonder(Robot):
 
     async def _play(self, animation: Animation, repeat: int, run: Run) -> None:
         def written() -> None:
-            self.group_may_play, self._stopping_group = True, False
+            self.group_may_play, self.stopping_group = True, False
             self.started.clear()
             self.ended.clear()
             self.channel.cancel_timer("stopped")
@@ -369,7 +365,7 @@ class Hiwonder(Robot):
         self._group_run = run
         group = animation.code[0]
         data = protocol.run(group, repeat or self.endless)
-        await self.send(paced(data, Priority.MOTION, on_write=written))
+        await self.channel.send(paced(data, Priority.MOTION, on_write=written))
         run.under_way()
         if await self.wait_for_group(group):
             self.group_may_play = False

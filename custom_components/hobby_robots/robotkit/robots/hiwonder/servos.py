@@ -1,10 +1,11 @@
 """Each model's servos, and what the owner's options change about them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, override
 
-from ...joints import Board, Joint
+from ...errors import BadInputError
+from ...joints import Board, Joint, Joints
 from ...settings import Settings
 
 _ARM_PARTS = ("gripper", "wrist_roll", "wrist_pitch", "elbow", "shoulder", "base")
@@ -12,6 +13,28 @@ _ARM_PARTS = ("gripper", "wrist_roll", "wrist_pitch", "elbow", "shoulder", "base
 PWM = Joint(id=0, low=500, high=2500, position_at_zero=500, units_per_degree=2000 / 180)
 BUS = Joint(id=0, low=0, high=1000, units_per_degree=1 / 0.24)
 _AI_BUS = replace(BUS, low=125, high=875)
+_SLACK_DEGREES = 3
+
+
+class MeasuredJoints(Joints):
+    """Bus servos, which take a reading just beyond a limit back as that limit."""
+
+    @override
+    def resolve(
+        self, values: Mapping[object, float], convert: Callable[[Joint, float], int]
+    ) -> dict[int, int]:
+        def with_slack(joint: Joint, value: float) -> int:
+            try:
+                return convert(joint, value)
+            except BadInputError:
+                if convert is Joint.at_angle:
+                    value = joint.position_at_zero + value * joint.units_per_degree
+                within = min(max(value, joint.low), joint.high)
+                if abs(value - within) > _SLACK_DEGREES * joint.units_per_degree:
+                    raise
+                return round(within)
+
+        return super().resolve(values, with_slack)
 
 
 def configured(board: Board, settings: Settings) -> list[Joint]:

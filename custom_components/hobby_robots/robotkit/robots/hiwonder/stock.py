@@ -11,11 +11,9 @@ from ...errors import NoAnswerError
 from ...joints import Board
 from ...links import LinkKind
 from ...model import Model
-from ...motion import JointMove
 from ...outbox import Command, Priority
 from ...settings import BATTERY_PACKS, Settings, percent_between
 from . import protocol
-from .chunks import ChunkedBoard
 from .pacing import REPLY_S, SERVOS_PER_HID_FRAME, paced
 from .protocol import Cmd, frame
 from .robot import STALE_REPORT_S, Hiwonder
@@ -28,7 +26,7 @@ def _about_servos(cmd: Cmd, ids: Iterable[int]) -> Iterator[bytes]:
         yield protocol.about_servos(cmd, some)
 
 
-class StockBoard(ChunkedBoard):
+class StockBoard(Hiwonder):
     """A board that reports its voltage and its groups, at least on a cable."""
 
     poll_s = 5.0
@@ -49,6 +47,7 @@ class StockBoard(ChunkedBoard):
         self.can.actions["set_animation_speed"] = self._set_speed
         if self._has_bus:
             self.can.actions["release_servos"] = self._release
+            self.mover.read = self._read_for_stop
 
     @property
     def _may_be_silent(self) -> bool:
@@ -96,28 +95,16 @@ class StockBoard(ChunkedBoard):
             with suppress(NoAnswerError):
                 await self._read_positions()
 
-    @override
-    def can_read(self) -> bool:
-        return self._has_bus
-
-    @override
-    async def read_for_stop(self) -> dict[int, int] | None:
-        if self._has_bus:
-            # Over BLE it may never answer, and on USB alone its servos have no power.
-            with suppress(NoAnswerError):
-                tries = 1 if self.misses_allowed is None else 2
-                return await self._ask_positions(Priority.STOP, tries)
+    async def _read_for_stop(self) -> dict[int, int] | None:
+        # Over BLE it may never answer, and on USB alone its servos have no power.
+        with suppress(NoAnswerError):
+            tries = 1 if self.misses_allowed is None else 2
+            return await self._ask_positions(Priority.STOP, tries)
         return None
 
     @override
     async def ask_for_receipt(self) -> None:
         await self._read_battery(tries=2)
-
-    @override
-    async def send_move(self, move: JointMove) -> None:
-        if self.reports_group:
-            await self.send_stop()
-        await super().send_move(move)
 
     @override
     async def wait_for_group(self, group: int) -> bool:
@@ -145,16 +132,16 @@ class StockBoard(ChunkedBoard):
                 self.state.update(playing=self.animations.numbered(group).name)
                 # The report of its end can be lost.
                 self.channel.set_timer(
-                    "playing", self.settings.motion_limit_s, self._lose_group
+                    "playing", self.settings.motion_limit_s, self._group_over
                 )
             case protocol.GroupStopped():
                 self.reports_group = False
-                if not self._stopping_group:
+                if not self.stopping_group:
                     self.mover.lose_track(LONGEST_MOVE_S)
+                self.stopping_group = False
                 self.lanes.show()
                 self.channel.set_timer("stopped", STALE_REPORT_S, self._group_over)
             case protocol.GroupFinished(group):
-                self.reports_group = False
                 self.mover.lose_track()
                 self._group_over()
                 name = self.animations.numbered(group).name
@@ -164,14 +151,8 @@ class StockBoard(ChunkedBoard):
         # Until our group has started, an end is that of the one before it.
         if self.started.is_set():
             self.ended.set()
-        self._show_idle()
-
-    def _lose_group(self) -> None:
         self.reports_group = False
         self.lanes.show()
-        self._show_idle()
-
-    def _show_idle(self) -> None:
         run = self.lanes.body.run
         if not (run and run.in_sight and run.movement.label):
             self.state.update(playing=None)
@@ -208,7 +189,7 @@ class StockBoard(ChunkedBoard):
             await self.stop()
             await self.lanes.until_proven()
             for data in _about_servos(Cmd.UNLOAD, sorted(ids)):
-                await self.send(paced(data))
+                await self.channel.send(paced(data))
             await self.wait_for_delivery()
             self.travel.note_at_rest(ids)
 

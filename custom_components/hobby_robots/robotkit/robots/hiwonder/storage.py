@@ -2,16 +2,15 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
-from typing import Any
 
+from ...channel import Channel
 from ...errors import NoAnswerError, RobotError
 from ...motion import JointMove, Kind, Movement
-from ...outbox import Command, Hold, Priority, Reply
+from ...outbox import Hold, Priority, Reply
 from ...state import State
 from . import protocol
-from .errors import IgnoredError
 from .pacing import paced
 
 MOST_FRAMES = 255
@@ -19,7 +18,8 @@ _FLASH_S = 3.0
 _TRIES = 3
 
 
-def _exclusive(work: Callable[[], Awaitable[None]]) -> Movement:
+def exclusive(work: Callable[[], Awaitable[None]]) -> Movement:
+    """Return work on the flash as a movement, which only a stop may cut short."""
     return Movement(
         kind=Kind.STORAGE, perform=lambda _: work(), limit_s=None, brakes=False
     )
@@ -27,24 +27,17 @@ def _exclusive(work: Callable[[], Awaitable[None]]) -> Movement:
 
 @dataclass(kw_only=True)
 class Storage:
-    """Work on the flash, which nothing but a stop may come between."""
+    """Work on the flash."""
 
     state: State
-    send: Callable[[Command], Awaitable[Any]]
+    channel: Channel
     halt: Callable[[], Awaitable[None]]
     prepare: Callable[[list[JointMove]], Awaitable[list[JointMove]]]
     complete_frame: Callable[[bytes], Awaitable[None]]
     # Such firmware is known to take downloads, and to wait for the rest of a frame.
     open_source: bool
-    _acknowledged: bool = False
-
-    def erase(self) -> Movement:
-        """Erase every group."""
-        return _exclusive(self._erase)
-
-    def write(self, group: int, moves: list[JointMove]) -> Movement:
-        """Store moves as a group."""
-        return _exclusive(partial(self._write, group, moves))
+    # The error for a board that says nothing at all, if there is a likely reason.
+    silence: str | None
 
     async def _flash(self, data: bytes, answer: type) -> None:
         reply = Reply(
@@ -52,20 +45,18 @@ class Storage:
             timeout_s=_FLASH_S,
             hold=Hold.ALL_BUT_STOP,
         )
-        await self.send(paced(data, Priority.MOTION, reply=reply))
+        await self.channel.send(paced(data, Priority.MOTION, reply=reply))
 
-    async def _erase(self) -> None:
+    async def erase(self) -> None:
+        """Erase every group."""
         await self.halt()
         try:
             await self._flash(protocol.erase_all(), protocol.Erased)
-        except IgnoredError:
-            raise
         except NoAnswerError:
-            raise RobotError("erase_unanswered") from None
+            raise RobotError(self.silence or "erase_unanswered") from None
 
-    async def _write(self, group: int, moves: list[JointMove]) -> None:
+    async def write(self, group: int, moves: list[JointMove]) -> None:
         """Download a group, from its first frame again if an answer is missed."""
-        self._acknowledged = False
         moves = await self.prepare(moves)
         frames = [
             protocol.download(
@@ -73,29 +64,24 @@ class Storage:
             )
             for at, move in enumerate(moves)
         ]
-        failure = RobotError("store_unsupported")
+        acknowledged = False
         try:
             for _ in range(_TRIES):
-                try:
-                    return await self._download(frames)
-                except IgnoredError as error:
-                    failure = error
-                except NoAnswerError:
-                    if not (self._acknowledged or self.open_source):
-                        break
+                with suppress(NoAnswerError):
+                    await self.halt()
+                    for done, data in enumerate(frames):
+                        self.state.update(store_progress=done * 100 // len(frames))
+                        await self._flash(data, protocol.Downloaded)
+                        acknowledged = True
+                    return self.state.update(store_progress=100)
                 if self.open_source:
                     await self.complete_frame(bytes(max(map(len, frames))))
+                elif not acknowledged:
+                    break
                 # An answer that comes late must not pass for the next frame's.
                 await asyncio.sleep(_FLASH_S)
-            raise RobotError("store_failed") if self._acknowledged else failure
+            silence = self.silence or "store_unsupported"
+            raise RobotError("store_failed" if acknowledged else silence)
         except BaseException:
             self.state.update(store_progress=None)
             raise
-
-    async def _download(self, frames: list[bytes]) -> None:
-        await self.halt()
-        for done, data in enumerate(frames):
-            self.state.update(store_progress=done * 100 // len(frames))
-            await self._flash(data, protocol.Downloaded)
-            self._acknowledged = True
-        self.state.update(store_progress=100)

@@ -4,6 +4,8 @@ from collections.abc import Callable, Container, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 import math
 
+from ...clock import now
+
 LONGEST_MOVE_S = 30.0
 # The time that a joint is allowed for a way that nobody knows: a slider's.
 _UNKNOWN_WAY_S = 1.0
@@ -12,6 +14,8 @@ _PACE_SLACK = 1.1
 _TIME_SLACK_S = 0.02
 # A routine's next frame comes this much before the last is sure to be over.
 _ALL_BUT_OVER_S = 0.05
+# What a stalled path lets go of as a new link opens takes this long over the line.
+_BURST_S = 0.25
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,12 +63,13 @@ _NO_LEG = _Leg(began_at=-math.inf, seconds=0)
 
 @dataclass(frozen=True)
 class Hold:
-    """Where to hold joints, and the times in which none goes faster than it did."""
+    """Where to hold joints, and how far they can have gone past that."""
 
     positions: dict[int, int]
-    # If the frame arrives at once, and however late it arrives.
-    prompt_s: float
-    late_s: float
+    # No joint was there earlier than this.
+    true_at: float
+    # In this time none goes back faster than it came, however late the frame is.
+    longest_s: float
 
 
 @dataclass(kw_only=True)
@@ -75,6 +80,8 @@ class Travel:
     shared_timer: bool
     # How long the firmware may take to begin the next move.
     lag_s: Callable[[], float]
+    # Takes when all joints stand, and whether one is sure to move until then.
+    expect_rest: Callable[..., None]
     # How long a joint that stands is believed to be where it was sent.
     trusted_s: float = math.inf
     frames: int = 0
@@ -82,7 +89,7 @@ class Travel:
     _drained_at: float = -math.inf
     _legs: dict[int, _Leg] = field(default_factory=dict)
     # Goals beyond the end of a joint's leg, and the time from there to them.
-    _onward: dict[int, tuple[int, float]] = field(default_factory=dict)
+    onward: dict[int, tuple[int, float]] = field(default_factory=dict)
 
     def travelling(self, at: float) -> list[int]:
         """Return the joints that may not have arrived."""
@@ -97,13 +104,16 @@ class Travel:
         ends = (leg.ends_at for servo, leg in self._legs.items() if servo in ids)
         return max(ends, default=-math.inf)
 
-    def rests_at(self) -> float:
-        """Return when all joints stand, whether or not the last frames got through."""
-        return max((leg.rests_at for leg in self._legs.values()), default=-math.inf)
+    def show(self) -> None:
+        """Tell when all joints stand, whether or not the last frames got through."""
+        at = max((leg.rests_at for leg in self._legs.values()), default=-math.inf)
+        sure = any(self._legs[servo].sure for servo in self.travelling(now()))
+        self.expect_rest(at, sure=sure)
 
-    def surely_moving(self, at: float) -> bool:
-        """Tell whether a joint is known to be on its way."""
-        return any(self._legs[servo].sure for servo in self.travelling(at))
+    def unconfirmed_s(self) -> float:
+        """Return the longest move that a stalled path may still hold."""
+        legs = (leg for leg in self._legs.values() if leg.unconfirmed is not None)
+        return max((leg.seconds for leg in legs), default=0.0)
 
     def least_s(self, at: float, but: Container[int] = ()) -> float:
         """Return the shortest move that hurries none of the joints left out of it."""
@@ -132,13 +142,15 @@ class Travel:
                 otherwise_ends_at=last.rests_at,
             )
 
-    def confirm(self, frames: int, late_s: float) -> None:
+    def confirm(self, frames: int, late_s: float, burst_s: float) -> None:
         """Note that so many of the moves have got through, at most so much late."""
+        self._drained_at = max(self._drained_at, now() + burst_s + self.lag_s())
         for servo, leg in self._legs.items():
             if leg.unconfirmed is not None and leg.unconfirmed <= frames:
                 self._legs[servo] = replace(
                     leg, unconfirmed=None, otherwise_ends_at=leg.ends_at + late_s
                 )
+        self.show()
 
     def doubt(self, at: float) -> None:
         """Note that the moves which are not confirmed may have been held up so far."""
@@ -149,6 +161,7 @@ class Travel:
                 self._legs[servo] = replace(
                     leg, lag_s=late_s, error_s=max(leg.error_s, late_s), sure=False
                 )
+        self.show()
 
     def plan(
         self, positions: Mapping[int, int], seconds: float, at: float, room: int
@@ -161,7 +174,7 @@ class Travel:
         """
         if not self.shared_timer:
             return {}, seconds
-        onward = {s: way for s, way in self._onward.items() if s not in positions}
+        onward = {s: way for s, way in self.onward.items() if s not in positions}
         left = {
             servo: leg.left_s(at) + (onward[servo][1] if servo in onward else 0)
             for servo, leg in self._legs.items()
@@ -178,58 +191,55 @@ class Travel:
             blind = crowded or leg.position(at) is None
             seconds = max(seconds, left[servo] if blind else leg.error_at(at))
         carried = {servo: goal for servo, (goal, _) in onward.items()}
-        self._onward = {}
+        self.onward = {}
         for servo in hurried():
             leg = self._legs[servo]
             start, goal = leg.position(at), carried.get(servo, leg.goal)
             assert start is not None
             assert goal is not None
             carried[servo] = round(start + (goal - start) * seconds / left[servo])
-            self._onward[servo] = goal, left[servo] - seconds
+            self.onward[servo] = goal, left[servo] - seconds
         return carried, min(seconds, LONGEST_MOVE_S)
 
-    def onward(self, ids: Iterable[int]) -> tuple[int, int, float] | None:
+    def next_onward(self, ids: Iterable[int]) -> tuple[int, int, float] | None:
         """Return the id, goal and time left of the one that has furthest to go on."""
-        ways = [(s, *self._onward[s]) for s in ids if s in self._onward]
+        ways = [(s, *self.onward[s]) for s in ids if s in self.onward]
         return max(ways, key=lambda way: way[2], default=None)
-
-    def drop_onward(self) -> None:
-        """Let every joint end with the leg that it is on."""
-        self._onward = {}
 
     def hold(self, at: float) -> Hold:
         """Return the hold of the travelling joints whose places can be worked out."""
-        positions, prompt_s, late_s = {}, 0.0, 0.0
+        positions, error_s, longest_s = {}, 0.0, 0.0
         for servo in self.travelling(at):
             leg = self._legs[servo]
             if (position := leg.position(at)) is not None:
                 positions[servo] = round(position)
-                prompt_s = max(prompt_s, leg.error_at(at))
-                late_s = max(late_s, leg.seconds)
-        return Hold(positions, prompt_s, late_s)
+                error_s = max(error_s, leg.error_at(at))
+                longest_s = max(longest_s, leg.seconds)
+        return Hold(positions, at - error_s, longest_s)
 
-    def lose_track(self, ids: Iterable[int], at: float, for_s: float = 0.0) -> None:
-        """Note that these joints may be anywhere, and may travel for so long yet."""
+    def lose_track(
+        self, ids: Iterable[int], for_s: float = 0.0, way_s: float = _UNKNOWN_WAY_S
+    ) -> None:
+        """Note that joints may travel for so long yet, on ways that take `way_s`."""
         for servo in ids:
             last = self._legs.get(servo, _NO_LEG)
             # A joint that a group leaves alone goes on with the move that it had.
-            seconds = max(min(for_s, _UNKNOWN_WAY_S), last.left_s(at))
-            self.expect(servo, max(at + for_s, last.rests_at), seconds)
+            seconds = max(min(for_s, way_s), last.left_s(now()))
+            began_at = max(now() + for_s, last.rests_at) - seconds
+            self._legs[servo] = _Leg(
+                began_at=began_at, seconds=seconds, unconfirmed=last.unconfirmed
+            )
+            self.onward.pop(servo, None)
+        self.show()
 
-    def expect(self, servo: int, until: float, seconds: float) -> None:
-        """Note an unknown way that takes so long, and is over by then."""
-        self._onward.pop(servo, None)
-        self._legs[servo] = _Leg(began_at=until - seconds, seconds=seconds)
-
-    def link_opened(self, at: float) -> None:
-        """Note a new link. The board may have restarted, or only now got a move."""
-        self.doubt(at)
-        self._onward = {}
-        for servo, leg in self._legs.items():
-            self._legs[servo] = replace(leg, start=None, goal=None, sure=False)
+    def link_opened(self) -> None:
+        """Note a new link. The board may have restarted, lost a move or just got it."""
+        if self.unconfirmed_s():
+            self.doubt(now() + _BURST_S)
+        self.lose_track(self._legs)
 
     def note_at_rest(self, ids: Iterable[int]) -> None:
         """Note that joints have been seen to stand, or have no power to move."""
         for servo in self._legs.keys() & ids:
             del self._legs[servo]
-            self._onward.pop(servo, None)
+            self.onward.pop(servo, None)
