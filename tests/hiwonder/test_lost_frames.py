@@ -136,3 +136,12 @@ async def test_a_move_behind_a_short_burst_is_shown_to_its_end(board):
     await bot.call("move_servo", servo=6, position=900)
     assert not bot.sim.moving
     take(bot.sim.record.violations)
+
+
+async def test_the_last_move_of_a_short_burst_is_shown_to_its_end(board):
+    bot = await board("learm_ai", "ble", made={"bus": True})
+    bot.sim.path.stall()
+    bot.sim.after(0.1, bot.sim.path.restore)
+    await bot.call("move_servos", positions=dict.fromkeys(range(1, 7), 600))
+    await shown_to_its_end(bot)
+    take(bot.sim.record.violations)

@@ -188,10 +188,10 @@ class Mover:
         travel = self.travel
         held = self.held.positions if self.held else {}
         await sleep_until(min(travel.ends_at(held), now() + 1))
-        if not self.read or (before := await self.read()) is None:
+        if not (read := self.read) or (before := await read()) is None:
             return False
         await asyncio.sleep(_WATCH_S)
-        if not self.read or (after := await self.read()) is None:
+        if (after := await read()) is None:
             return False
         both = before.keys() & after.keys()
         moving = {s for s in both if abs(after[s] - before[s]) > _FLUTTER_UNITS}

@@ -93,6 +93,7 @@ class Receipts:
         except RobotError as error:
             return error
         # A short stall cannot be told from the usual time of a round trip.
-        self.travel.confirm(moves, 0 if reckoned else max(now() - asked_at, 0), burst_s)
+        late_s = max(now() - asked_at, 0) + max(burst_s - gap_s(0), 0)
+        self.travel.confirm(moves, 0 if reckoned else late_s, burst_s)
         self._confirmed, self._asked_at = max(written, outbox.answered), None
         return None
