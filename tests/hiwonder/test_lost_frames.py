@@ -145,3 +145,13 @@ async def test_the_last_move_of_a_short_burst_is_shown_to_its_end(board):
     await bot.call("move_servos", positions=dict.fromkeys(range(1, 7), 600))
     await shown_to_its_end(bot)
     take(bot.sim.record.violations)
+
+
+async def test_a_receipt_that_took_two_tries_does_not_vouch_for_a_move(board):
+    bot = await board("learm")
+    await bot.call("move_servo", servo=6, position=2500, duration=20, wait=False)
+    await asyncio.sleep(1)
+    bot.sim.path.black_out()
+    bot.sim.after(0.5, bot.sim.path.restore)
+    await bot.call("move_servo", servo=6, position=500, duration=0.1)
+    await shown_to_its_end(bot)

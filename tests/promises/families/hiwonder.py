@@ -15,6 +15,7 @@ from tests.promises.orders import (
 )
 
 _STOP = bytes.fromhex("55 55 02 07")
+_MOVE = 3
 
 
 class HiwonderBody(Jointed):
@@ -37,6 +38,16 @@ class HiwonderBody(Jointed):
         # Moves whose calls had yet to return as a newer motion took their place.
         self.replaced = deque(maxlen=10)
         self._stalled, self._burst_at = False, -math.inf
+        # When a blackout took a move and no frame after it, and from which host.
+        self._move_blacked_out = -math.inf, None
+        self._receive, sim.receive = sim.receive, self._note_write
+
+    def _note_write(self, data):
+        sim = self.sim
+        if sim.path.condition == "dark" and data.startswith(b"UU"):
+            at = sim.now if data[3] == _MOVE else -math.inf
+            self._move_blacked_out = at, sim.host
+        self._receive(data)
 
     def lose_track(self):
         super().lose_track()
@@ -61,7 +72,10 @@ class HiwonderBody(Jointed):
     def moves(self):
         # Behaviour: "Moves are never acknowledged". If the one that was to cut a
         # joint's travel short is lost, nothing shows that the travel goes on.
-        lost = self.sim.now < self._frame_lost_at + LONGEST_TRAVEL_S
+        # That goes too for a blackout which is over before a receipt is asked for.
+        at, host = self._move_blacked_out
+        lost_at = max(self._frame_lost_at, at if host is self.sim.host else -math.inf)
+        lost = self.sim.now < lost_at + LONGEST_TRAVEL_S
         return any(
             activity != "joints" or not (lost and detail in self._astray)
             for activity, detail in self.doing()

@@ -94,6 +94,6 @@ class Receipts:
             return error
         # A short stall cannot be told from the usual time of a round trip.
         late_s = max(now() - asked_at, 0) + max(burst_s - gap_s(0), 0)
-        self.travel.confirm(moves, 0 if reckoned else late_s, burst_s)
+        self.travel.confirm(moves, None if reckoned else late_s, burst_s)
         self._confirmed, self._asked_at = max(written, outbox.answered), None
         return None

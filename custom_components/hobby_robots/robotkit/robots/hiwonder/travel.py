@@ -142,14 +142,14 @@ class Travel:
                 otherwise_ends_at=last.rests_at,
             )
 
-    def confirm(self, frames: int, late_s: float, burst_s: float) -> None:
+    def confirm(self, frames: int, late_s: float | None, burst_s: float) -> None:
         """Note that so many of the moves have got through, at most so much late."""
         self._drained_at = max(self._drained_at, now() + burst_s + self.lag_s())
         for servo, leg in self._legs.items():
             if leg.unconfirmed is not None and leg.unconfirmed <= frames:
-                self._legs[servo] = replace(
-                    leg, unconfirmed=None, otherwise_ends_at=leg.ends_at + late_s
-                )
+                # A path that faltered, which None stands for, may have lost the move.
+                at = leg.rests_at if late_s is None else leg.ends_at + late_s
+                self._legs[servo] = replace(leg, unconfirmed=None, otherwise_ends_at=at)
         self.show()
 
     def doubt(self, at: float) -> None:
