@@ -37,6 +37,9 @@ class HiwonderBody(Jointed):
         self._off = False
         # Moves whose calls had yet to return as a newer motion took their place.
         self.replaced = deque(maxlen=10)
+        self.last_motion = Permit()
+        # The targets that joints had at the end of a group or of a link.
+        self._untold, self._played = {}, False
         self._stalled, self._burst_at = False, -math.inf
         # When a blackout took a move and no frame after it, and from which host.
         self._move_blacked_out = -math.inf, None
@@ -91,7 +94,17 @@ class HiwonderBody(Jointed):
         # Run: an empty group "reports no error", so it counts as one that has played.
         words, heard = sim.record.words[-1], self._last_words
         empty, self._last_words = words is not heard and "has nothing" in words, words
-        self._track(travelling, playing=sim.run is not None or empty)
+        playing = sim.run is not None or empty
+        if playing or self._played or sim.host is not self._host:
+            self._untold = sim.targets
+        self._played = playing
+        self._track(travelling, playing=playing)
+        # Travel: there is no known start "in or after a group". On one timer other
+        # moves draw such a way out, which tells nothing of where it ends.
+        self._untold = {
+            n: t for n, t in self._untold.items() if sim.servos[n].target == t
+        }
+        self._sent -= self._untold.keys() if sim.shares_timer else set()
         self._astray = {
             number: target
             for number, target in self._astray.items()
@@ -129,6 +142,9 @@ class HiwonderBody(Jointed):
         # A group's frames are the board's own doing, which only its deadline limits.
         if any(activity == "animation" for activity, _ in before):
             return groups
+        if any(self._creeps_off(number) for _, number in now - before - groups):
+            # It is no setting off, but that call's seconds count from here.
+            self.last_motion.began = self.sim.now
         return groups | {
             ("joints", number)
             for number, velocity in self._velocities.items()
@@ -142,6 +158,14 @@ class HiwonderBody(Jointed):
             # wrong one on a board that cannot be read.
             and (self._readable or number not in self._astray)
         }
+
+    def _creeps_off(self, number):
+        """Tell the start of a waiting call's move that is as short as a step back."""
+        call, servo = self.last_motion, self.sim.servos[number]
+        waits = call.returned is None and min(call.ends, call.stopped) == math.inf
+        slow = servo.arrives_at > self.sim.now + 0.5
+        short = abs(servo.target - servo.position) <= 8
+        return waits and slow and short and number in (call.servos or ())
 
     def _interrupted(self, velocity, at):
         """Return the velocity of a joint that stands only for another's move."""
@@ -192,14 +216,13 @@ class HiwonderOrders(Orders):
         super().__init__(chance, body)
         gripper = (95, 160) if self.model == "learm" else (50, 85)
         self.joints = ARM | {1: gripper}
-        self._last = None
 
     def menu(self):
         return super().menu() | {self.group: 10, self.other: 2}
 
     def _take_over(self, order):
-        last, self._last = self._last, order.permit
-        if last is not None and last.servos and last.returned is None:
+        last, self.body.last_motion = self.body.last_motion, order.permit
+        if last.servos and last.returned is None:
             self.body.replaced.append(last)
         return order
 
