@@ -17,8 +17,8 @@ def moving(bot):
     return bot.state("binary_sensor", "moving")
 
 
-async def shown_to_its_end(bot):
-    await bot.clock.until(lambda: moving(bot) == "off", 35)
+async def shown_to_its_end(bot, step=0.01):
+    await bot.clock.until(lambda: moving(bot) == "off", 35, step)
     assert not bot.sim.moving
 
 
@@ -104,11 +104,11 @@ async def test_a_joint_that_never_stands_does_not_keep_the_link(board):
     await bot.call("move_servo", servo=6, angle=170, duration=10, wait=False)
     servo = bot.sim.servos[6]
 
-    def hunt():
-        servo.move(300 if servo.position > 500 else 700, 1)
-        bot.sim.after(0.1, hunt)
+    def wander():
+        servo.move(servo.position % 900 + 5, 0)
+        bot.sim.after(0.05, wander)
 
-    hunt()
+    wander()
     await bot.call("stop")
     await bot.clock.until(lambda: bot.sim.host is None, 70)
 
@@ -138,12 +138,14 @@ async def test_a_move_behind_a_short_burst_is_shown_to_its_end(board):
     take(bot.sim.record.violations)
 
 
-async def test_the_last_move_of_a_short_burst_is_shown_to_its_end(board):
+@pytest.mark.parametrize("stall_s", [0.1, 0.103, 0.106])
+async def test_the_last_move_of_a_short_burst_is_shown_to_its_end(board, stall_s):
     bot = await board("learm_ai", "ble", made={"bus": True})
+    await bot.call("move_servo", servo=6, position=400)
     bot.sim.path.stall()
-    bot.sim.after(0.1, bot.sim.path.restore)
+    bot.sim.after(stall_s, bot.sim.path.restore)
     await bot.call("move_servos", positions=dict.fromkeys(range(1, 7), 600))
-    await shown_to_its_end(bot)
+    await shown_to_its_end(bot, step=0.001)
     take(bot.sim.record.violations)
 
 
@@ -154,4 +156,17 @@ async def test_a_receipt_that_took_two_tries_does_not_vouch_for_a_move(board):
     bot.sim.path.black_out()
     bot.sim.after(0.5, bot.sim.path.restore)
     await bot.call("move_servo", servo=6, position=500, duration=0.1)
+    await shown_to_its_end(bot)
+
+
+async def test_an_old_answer_does_not_show_that_a_burst_has_passed(board):
+    bot = await board("xarm")
+    bot.sim.path.stall()
+    with fails("no_answer"):
+        await bot.call("set_animation_speed", speed=100)
+    bot.sim.after(0.5, bot.sim.path.restore)
+    for position in range(100, 700, 100):
+        pose = dict.fromkeys(range(1, 7), position)
+        await meanwhile(bot.call("move_servos", positions=pose))
+        await asyncio.sleep(0.06)
     await shown_to_its_end(bot)

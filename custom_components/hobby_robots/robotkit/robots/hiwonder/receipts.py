@@ -44,9 +44,9 @@ class Receipts:
         """Tell whether frames may be held up just now, and reckon with it."""
         if self._asked_at is None or (late_s := now() - self._asked_at) < _USUAL_S:
             return False
-        # Frames that come in a burst still pass the board's line one by one.
-        burst_s = min(self._unvouched * gap_s(0), late_s)
-        self.travel.doubt(now() + burst_s + self.travel.lag_s())
+        # A burst passes the board's line frame by frame, and old answers come first.
+        burst_s = (self.channel.outbox.written - self._confirmed) * gap_s(0)
+        self.travel.doubt(now() + min(burst_s, late_s) + self.travel.lag_s())
         return True
 
     async def confirm(self) -> None:
