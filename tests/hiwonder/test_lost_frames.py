@@ -164,7 +164,7 @@ async def test_an_old_answer_does_not_show_that_a_burst_has_passed(board):
     bot.sim.path.stall()
     with fails("no_answer"):
         await bot.call("set_animation_speed", speed=100)
-    bot.sim.after(0.5, bot.sim.path.restore)
+    bot.sim.after(1.5, bot.sim.path.restore)
     for position in range(100, 700, 100):
         pose = dict.fromkeys(range(1, 7), position)
         await meanwhile(bot.call("move_servos", positions=pose))
