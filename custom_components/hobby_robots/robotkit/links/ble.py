@@ -28,6 +28,11 @@ _LOSS_LAG_S = 0.05
 type _Client = bleak_retry_connector.BleakClientWithServiceCache
 
 
+def chunks(frame: bytes, size: int) -> list[bytes]:
+    """Cut a frame into full writes, and what is left."""
+    return [frame[start : start + size] for start in range(0, len(frame), size)]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Gatt:
     """Where a robot takes and gives bytes."""
@@ -40,6 +45,8 @@ class Gatt:
     chunk_gap_s: float = 0.0
     # Writes are as long as the MTU allows, for a firmware that cannot bear a gap.
     long_writes: bool = False
+    # Cuts a frame into writes, for a firmware that cannot bear every cut.
+    split: Callable[[bytes, int], list[bytes]] = chunks
     # The robot can be used without hearing from it.
     notify_optional: bool = False
 
@@ -72,6 +79,7 @@ class BleLink(Link):
         self._outlet: BleakGATTCharacteristic | None = None
         self._inlet: BleakGATTCharacteristic | None = None
         self._chunk_gap_s = 0.0
+        self._split: Callable[[bytes, int], list[bytes]] = chunks
         self._table_works = self._distrusted = self._silent = False
 
     @override
@@ -131,7 +139,7 @@ class BleLink(Link):
             inlet = find(gatt.notify, gatt.service)
             if outlet is not None and inlet is not None:
                 self._outlet, self._inlet = outlet, inlet
-                self._chunk_gap_s = gatt.chunk_gap_s
+                self._chunk_gap_s, self._split = gatt.chunk_gap_s, gatt.split
                 await asyncio.sleep(gatt.settle_s)
                 try:
                     async with asyncio.timeout(_GATT_TIMEOUT_S):
@@ -152,12 +160,10 @@ class BleLink(Link):
         if client is None or outlet is None:
             raise LinkError("link_lost")
         response = "write-without-response" not in outlet.properties
-        for start in range(0, len(frame), self.longest_write):
-            if start and self._chunk_gap_s:
+        for number, chunk in enumerate(self._split(frame, self.longest_write)):
+            if number and self._chunk_gap_s:
                 await asyncio.sleep(self._chunk_gap_s)
-            await client.write_gatt_char(
-                outlet, frame[start : start + self.longest_write], response=response
-            )
+            await client.write_gatt_char(outlet, chunk, response=response)
 
     @override
     async def check(self) -> None:
