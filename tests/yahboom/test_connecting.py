@@ -30,7 +30,7 @@ FULL_STOPS = {
     ARDUINO: [DARK, STOP],
     PI: PI_FULL_STOP,
     TANK: PI_FULL_STOP,
-    PYTHON: [b"LB000#", DARK, STOP],
+    PYTHON: [DARK, STOP],
 }
 # For an Arduino whose reports do not show that it is in manual.
 BLIND_FULL_STOP = [DARK, STOP, MANUAL, STOP, DARK]
@@ -206,7 +206,7 @@ async def test_colour_cut_by_the_link_does_not_crash_the_python_program(car):
     lamp = await meanwhile(bot.use("light", "lamp", "turn_on"), 0.01)
     bot.sim.drop()
     await lamp
-    assert [len(data) for data in bot.sent()] == [20]
+    assert bot.sent() == [b"$4WD,C"]
     await bot.until_connected()
     await bot.call("drive", direction="forward", wait=False)
     assert (bot.sim.crashed, bot.sim.wheels) == (False, (1, 1))

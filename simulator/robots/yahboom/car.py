@@ -137,6 +137,8 @@ class YahboomCar(MainLoop):
 
     @override
     def on_bytes(self, data: bytes) -> None:
+        # A full write that ends a frame does not shield the next one from being lost.
+        self._in_whole_frame &= not data.endswith(b"#")
         if self._wrong_baudrate:
             self.violation("gets garbage: its line runs at 9600 baud")
             return

@@ -8,13 +8,14 @@ from ...model import Model
 from . import firmware
 from .robot import Yahboom
 
+_GATT = replace(SERIAL_BRIDGE, chunk_gap_s=0.02, notify_optional=True)
 MODELS = tuple(
     Model(
         key=key,
         manufacturer="Yahboom",
         name=name,
         build=partial(Yahboom, program),
-        gatt=(replace(SERIAL_BRIDGE, chunk_gap_s=0.02, notify_optional=True),),
+        gatt=(replace(_GATT, split=program.split),),
         advertises=lambda seen: seen.plain_name == "yahboom_bl",
         baudrates=(9600,),
         settings=frozenset({"arm_fitted"}),

@@ -7,8 +7,7 @@ from ...channel import Channel
 from ...clock import forever
 from ...motion import Lane, Movement, Run
 from ...outbox import Command, Priority
-from .car_state import LEVELLING_GAP_S, CarState
-from .gate import FrameGate
+from .car import LEVELLING_GAP_S, Car
 from .protocol import GAP_S, Camera
 from .reports import Reports
 
@@ -19,9 +18,8 @@ _LEVELLING_S = 0.6
 class CameraMount:
     """Moves the camera in nudges, since it has no positions."""
 
-    car: CarState
+    car: Car
     reports: Reports
-    gate: FrameGate
     channel: Channel
 
     def nudge(self, direction: str, duration: float) -> Movement:
@@ -48,12 +46,10 @@ class CameraMount:
         return self.car.frame(camera=way)
 
     def _move(self, way: Camera, duration_s: float) -> Movement:
-        gap_s, when = GAP_S, None
+        gap_s, when = GAP_S, self.car.takes_frames
         if way is Camera.LEVEL:
-            gap_s, when = LEVELLING_GAP_S, self.gate.standing
-        command = self.gate.manual_only(
-            Command(partial(self._encode, way), gap_s, Priority.MOTION, when=when)
-        )
+            gap_s, when = LEVELLING_GAP_S, self.car.standing
+        command = self.car.manual_command(partial(self._encode, way), gap_s, when)
 
         async def perform(run: Run) -> None:
             await self.channel.send(command)

@@ -1,10 +1,11 @@
 """What shows that a car has heard a stop, though it confirms nothing."""
 
 import asyncio
-from collections.abc import Awaitable, Callable
+from collections.abc import Callable
 from dataclasses import dataclass
 
-from ...clock import now, sleep_until
+from ...channel import Channel
+from ...clock import now
 from ...errors import NoAnswerError
 from ...stopping import REPEAT_AFTER_S, PendingStop
 from .firmware import Firmware
@@ -13,8 +14,14 @@ from .reports import LAG_S, Reports
 
 # While nothing tells, this is how long a car drives on once its path is back.
 _BLIND_REPEAT_S = 2.0
-# What a stop frame takes on a line of 9600 baud.
-_ON_THE_LINE_S = 0.025
+# A path that can be checked is given up before it has stalled for this long.
+_LONGEST_STALL_S = 5.0
+_BYTES_A_SECOND = 960
+
+
+def sent_since(channel: Channel, since: float) -> list[bytes]:
+    """Return the latest frames."""
+    return [data for at, way, data in channel.trace if way == "sent" and at > since]
 
 
 @dataclass
@@ -23,16 +30,14 @@ class Evidence:
 
     firmware: Firmware
     reports: Reports
-    # Waits for the link's own word.
-    confirm: Callable[[], Awaitable[None]]
+    channel: Channel
 
-    async def delivery(self, stop: PendingStop, *, link_proves: bool) -> None:
+    async def delivery(self, stop: PendingStop) -> None:
         """Let the stop's caller return, or raise if the car cannot have heard it."""
-        reports = self.reports
-        count = reports.count
-        await self.confirm()
-        if stop.moving and reports.expected:
-            if reports.frequent and not link_proves:
+        reports, count = self.reports, self.reports.count
+        await self.channel.path.confirm()
+        if stop.moving and reports.bound_to_come:
+            if self.firmware.is_arduino and not self.channel.link.proves_delivery:
                 # Meanwhile a stop that was lost is not left at that.
                 for wait_s in (REPEAT_AFTER_S, self.firmware.deaf_s):
                     if not await reports.after(count, wait_s):
@@ -42,44 +47,40 @@ class Evidence:
                 stop.fail(NoAnswerError())
         stop.delivered()
 
-    async def hearing(self, stop: PendingStop, *, link_proves: bool) -> None:
+    async def hearing(self, stop: PendingStop) -> None:
         """Repeat a stop that has been delivered, until the car has heard it."""
-        reports, deaf_s = self.reports, self.firmware.deaf_s
-        count = reports.count
+        reports, deaf_s, count = self.reports, self.firmware.deaf_s, self.reports.count
+        held = sent_since(self.channel, min(reports.last_at, now() - _LONGEST_STALL_S))
         await reports.after(count, REPEAT_AFTER_S)
         await self._repeat(stop)
         if stop.moving is False:
             return
-        if deaf_s >= 1 and not await reports.after(count, deaf_s):
+        if self.firmware.is_arduino and not await reports.after(count, deaf_s):
             # A report can go astray, and on an Arduino the first of a pile wins.
             await self._repeat(stop)
-        if not link_proves:
+        if not self.channel.link.proves_delivery:
             # The first report may have been held up, and the stop behind it too. Only
             # an Arduino is deaf for so long that its repeats can then be lost as well.
-            for _ in range(2 if deaf_s >= 1 else 1):
+            for _ in range(2 if self.firmware.is_arduino else 1):
                 await self._on_next_report(stop)
-            await sleep_until(reports.drained_at)
         elif await reports.after(count, deaf_s + LAG_S):
             if reports.piles_frames:
                 await self._repeat(stop, 2)
-        elif self._may_hang:
-            await self._on_next_report(stop, lambda: self._may_hang)
-        # The last repeat may be the only one that it gets.
-        await asyncio.sleep(_ON_THE_LINE_S)
+        elif self._may_hang():
+            await self._on_next_report(stop, self._may_hang)
+        # What a stall has held takes its time on the line, with the repeats behind it.
+        await asyncio.sleep(sum(map(len, held)) / _BYTES_A_SECOND + GAP_S / 4)
 
-    @property
     def _may_hang(self) -> bool:
-        """Whether it may be waiting for an echo, as only its next report rules out."""
-        reports = self.reports
-        due = reports.bound_to_come and not reports.surely_listening
+        """Tell whether it may await an echo, as only its next report rules out."""
+        due = self.reports.bound_to_come and not self.reports.surely_listening
         return due and self.firmware.hangs_at_reports
 
     async def _on_next_report(
         self, stop: PendingStop, needed: Callable[[], bool] = lambda: True
     ) -> None:
-        reports, since = self.reports, now()
-        count = reports.count
-        while needed() and not await reports.after(count, _BLIND_REPEAT_S):
+        since, count = now(), self.reports.count
+        while needed() and not await self.reports.after(count, _BLIND_REPEAT_S):
             if now() - since > self.firmware.deaf_s + 1.5:
                 stop.lose_sight()
             await self._repeat(stop)
@@ -90,4 +91,4 @@ class Evidence:
     async def _repeat(self, stop: PendingStop, times: int = 1) -> None:
         for _ in range(times):
             await stop.repeat()
-        await self.confirm()
+        await self.channel.path.confirm()

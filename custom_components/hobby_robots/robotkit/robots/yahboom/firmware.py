@@ -1,15 +1,23 @@
 """How the four programs differ."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from ...links.ble import chunks
 from .protocol import Mode, Speed
+
+
+def _cut_before_colour(frame: bytes, size: int) -> list[bytes]:
+    """Keep "CLR" for the last write: the Python program exits if its rest is lost."""
+    return [frame[:-size], frame[-size:]] if b"CLR" in frame else chunks(frame, size)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Firmware:
     """One program. The gaps are the reference's waits after each kind of frame."""
 
-    board: str
+    # Its reports come often enough to be waited for, and its fan silences them.
+    is_arduino: bool = False
     modes: tuple[Mode, ...]
     # The speed can only be stepped, and not read. This many steps toward one end
     # reach that end from anywhere, and leave this many speeds to choose from.
@@ -30,18 +38,15 @@ class Firmware:
     servo_deafens: bool = True
     # A "$" does not restart a frame, so a cut one spoils those that follow.
     jams: bool = False
-    # It exits if another frame follows a cut colour frame.
-    dies_of_cut_colour: bool = False
-
-    @property
-    def reports_often(self) -> bool:
-        """Whether a caller can be kept waiting for the next report."""
-        return self.slowest_report_s < 3
+    # It prints a line as it starts.
+    announces_itself: bool = False
+    # Where its frames are cut for Bluetooth.
+    split: Callable[[bytes, int], list[bytes]] = chunks
 
 
 # Its steps down end by alternating between two speeds, so only the top is certain.
 ARDUINO = Firmware(
-    board="arduino",
+    is_arduino=True,
     modes=tuple(Mode),
     speed_end=Speed.UP,
     steps_to_end=5,
@@ -51,7 +56,6 @@ ARDUINO = Firmware(
     jams=True,
 )
 PI = Firmware(
-    board="pi",
     modes=tuple(Mode),
     speed_end=Speed.DOWN,
     steps_to_end=5,
@@ -62,7 +66,6 @@ PI = Firmware(
 )
 TANK = replace(PI, modes=tuple(m for m in Mode if m <= Mode.COLOUR_SWEEP), is_car=False)
 PI_PYTHON = Firmware(
-    board="pi",
     modes=(),
     speed_end=Speed.DOWN,
     steps_to_end=4,
@@ -74,5 +77,6 @@ PI_PYTHON = Firmware(
     fan_gap_s=1.1,
     servo_deafens=False,
     jams=True,
-    dies_of_cut_colour=True,
+    announces_itself=True,
+    split=_cut_before_colour,
 )

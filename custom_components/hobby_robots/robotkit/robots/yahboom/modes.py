@@ -15,19 +15,18 @@ from ...state import State
 from ...stopping import PendingStop, succeeded
 from . import protocol, readings
 from .camera import CameraMount
-from .car_state import CarState
+from .car import Car
 from .firmware import Firmware
-from .gate import FrameGate
 from .protocol import GAP_S, Mode, Sensors
 from .reports import LAG_S, Reports
-from .servos import FRONT_SERVO
 from .wheels import Drivetrain
 
 _OFF_GAP_S = 1.2
 # These modes send no reports, and read their input only between steps.
 _STEP_S = {Mode.OBSTACLE_AVOIDANCE: 5.0, Mode.COLOUR_SWEEP: 0.75}
-# Each beeps for a second, so a car that has its reasons for silence gets no more.
-_BLIND_LEAVES = 2
+# Each beeps for a second, so a car that has its reasons for silence gets no more: the
+# first where nothing speaks for a mode, the second after one that sends no reports.
+_BLIND_LEAVES, _BLIND_LEAVES_OF_SILENT_MODE = 2, 4
 # Reports that were held up on their way come closer together than this.
 _APART_S = 0.5
 # Horns and servos put a report off, but must not hide a mode for as long as they last.
@@ -39,9 +38,8 @@ class Modes:
     """Enters and leaves modes, and keeps track of which one the car is in."""
 
     firmware: Firmware
-    car: CarState
+    car: Car
     reports: Reports
-    gate: FrameGate
     wheels: Drivetrain
     camera: CameraMount
     channel: Channel
@@ -54,7 +52,7 @@ class Modes:
     # How many more full reports must show that it has left, and from when.
     _reports_needed = 0
     _count_from = math.inf
-    _leaves = 0
+    _leaves_left = _BLIND_LEAVES
 
     @property
     def unsettled(self) -> bool:
@@ -74,7 +72,8 @@ class Modes:
         """Take the car to be in manual."""
         self.car.mode = Mode.MANUAL
         self._starts_at = self.left_at = -math.inf
-        self._reports_needed = self._leaves = 0
+        self._leaves_left = max(self._leaves_left, _BLIND_LEAVES)
+        self._reports_needed = 0
 
     def show(self) -> None:
         """Put the mode into the state."""
@@ -104,7 +103,7 @@ class Modes:
             self._beeps_until = now() + _OFF_GAP_S
             # Behind a bridge, the first may have been printed before the mode began.
             self._reports_needed = 1 if self.channel.link.proves_delivery else 2
-            self._leaves += 1
+            self._leaves_left -= 1
             if self.car.mode is None:
                 # Two of the modes light the lamp.
                 self.state.update_soon({"lamp": None})
@@ -154,7 +153,7 @@ class Modes:
                 await reports.next(left_s)
             if not self._reports_needed:
                 break
-            if self._leaves >= _BLIND_LEAVES:
+            if self._leaves_left <= 0:
                 if self.car.manual and not reports.bound_to_come:
                     self._reports_needed = 0
                     break
@@ -162,7 +161,7 @@ class Modes:
             self.car.mode = None
             await stop.repeat()
             await self.lanes.confirm_delivery()
-        self._leaves = 0
+        self._leaves_left = _BLIND_LEAVES
 
     def on_sensors(self, report: Sensors) -> None:
         """Learn from the form of a report whether a mode is running."""
@@ -217,19 +216,27 @@ class Modes:
         def written() -> None:
             self._change_to(mode)
             self._starts_at, self._reports_needed = now() + 2.3 + 0.2 * mode, 0
+            silent, self.car.drove = mode in _STEP_S, False
+            self._leaves_left = (
+                _BLIND_LEAVES_OF_SILENT_MODE if silent else _BLIND_LEAVES
+            )
             # Modes use the lamp and the servo, and leave most sensors unread.
-            stale = (*readings.offered(self.firmware), "lamp", FRONT_SERVO.key)
+            stale = (*readings.offered(self.firmware), "lamp", readings.FRONT_SERVO.key)
             self.state.update_soon(dict.fromkeys(stale))
 
         async def perform(run: Run) -> None:
             await succeeded(self.lanes.head.stop())
             if not self.car.manual:
                 await self.leave()
-            if mode is Mode.OBSTACLE_AVOIDANCE:
-                await self.reports.first()
-                require_echo()
+            if self.firmware.is_arduino:
+                if mode is Mode.OBSTACLE_AVOIDANCE:
+                    # A new link's first report is due soon.
+                    due_at = self.reports.linked_at + self.firmware.slowest_report_s
+                    await self.reports.after(0, due_at - now())
+                await self.car.wait_out_backlog()
+            require_echo()
             # Only leaving can follow it, and that need not wait for the car to set off.
-            frame, when = protocol.mode(mode), self.gate.takes_frames
+            frame, when = protocol.mode(mode), self.car.takes_frames
             await self.channel.send(
                 Command(frame, GAP_S, Priority.MOTION, when=when, on_write=written)
             )
@@ -237,8 +244,7 @@ class Modes:
             await forever()
 
         require_echo()
-        self.car.mode_movement = Movement(perform=perform, limit_s=self.limit_s)
-        return self.car.mode_movement
+        return Movement(perform=perform, limit_s=self.limit_s)
 
     async def _back_to_manual(self) -> None:
         # The owner may be ending a silent mode that we did not start.

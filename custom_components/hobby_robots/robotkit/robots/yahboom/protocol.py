@@ -9,6 +9,7 @@ import re
 GAP_S = 0.1
 # A sensor that times out reads about 655, and the programs then measure again.
 NO_ECHO_CM = 500
+ARDUINO_BOARD, PI_BOARD = "Arduino", "Raspberry Pi"
 
 
 class Move(IntEnum):
@@ -119,7 +120,7 @@ class Sensors:
     light: tuple[bool, ...]
     # A mode's report, in which all but one group of digits are made up.
     reduced: bool
-    # "arduino" or "pi", where the way that numbers are printed tells.
+    # The kind of board, where the way that numbers are printed tells.
     printed_by: str | None
 
 
@@ -137,12 +138,18 @@ class Arm:
     degrees: tuple[int, ...]
 
 
-type Report = Sensors | Gyro | Arm
+@dataclass(frozen=True)
+class Started:
+    """What the Python program prints as it starts."""
+
+
+type Report = Sensors | Gyro | Arm | Started
 
 _NUMBER = rb"(-?\d{1,6}(?:\.\d{1,6})?)"
 _REPORT = re.compile(
     # In modes, a Pi leaves out the "$" and an Arduino may leave out the "#".
     rb"4WD,(?:CSB%b,PV%b,GS(\d{1,4}),LF([01]{4}),HW([01]{2}),GM([01]{2})|%b#|%b#)"
+    rb"|serial is on!"
     % (
         _NUMBER,
         _NUMBER,
@@ -161,9 +168,9 @@ def _sensors(fields: Sequence[bytes], *, opened: bool) -> Sensors:
     )
     printed_by = None
     if b"." in distance:
-        printed_by = "arduino"
+        printed_by = ARDUINO_BOARD
     elif (volts, grey) == (b"8.4", b"0"):
-        printed_by = "pi"
+        printed_by = PI_BOARD
     return Sensors(
         distance_cm=float(distance) if 0 < float(distance) < NO_ECHO_CM else None,
         volts=float(volts),
@@ -172,7 +179,7 @@ def _sensors(fields: Sequence[bytes], *, opened: bool) -> Sensors:
         obstacle=obstacle,
         light=light,
         reduced=(distance, volts, grey) in _ARDUINO_PLACEHOLDERS
-        or (printed_by == "pi" and distance == b"0" and not opened),
+        or (printed_by == PI_BOARD and distance == b"0" and not opened),
         printed_by=printed_by,
     )
 
@@ -180,9 +187,7 @@ def _sensors(fields: Sequence[bytes], *, opened: bool) -> Sensors:
 class Decoder:
     """Finds reports among whatever else the module and the firmware print."""
 
-    def __init__(self) -> None:
-        """Start with nothing."""
-        self._rest = b""
+    _rest = b""
 
     def feed(self, data: bytes) -> list[Report]:
         """Return the reports that these bytes complete."""
@@ -196,8 +201,10 @@ class Decoder:
                 )
             elif fields[6] is not None:
                 reports.append(Gyro(tuple(map(float, fields[6:12]))))
-            else:
+            elif fields[12] is not None:
                 reports.append(Arm(tuple(map(int, fields[12:]))))
+            else:
+                reports.append(Started())
         self._rest = stream[end:][-_LONGEST_REPORT:]
         return reports
 

@@ -1,8 +1,10 @@
 """Which parts of a report are true."""
 
+from ...joints import Joint
 from .firmware import Firmware
 from .protocol import Mode, Sensors
 
+FRONT_SERVO = Joint(id=0, low=0, high=180, part="front_servo")
 LINE = ("line_outer_left", "line_inner_left", "line_inner_right", "line_outer_right")
 OBSTACLE = ("obstacle_left", "obstacle_right")
 LIGHT = ("light_left", "light_right")
@@ -17,7 +19,7 @@ def offered(firmware: Firmware) -> set[str]:
     keys = {"distance", *LINE}
     if firmware.is_car:
         keys |= {*OBSTACLE, *LIGHT}
-    if firmware.board == "arduino":
+    if firmware.is_arduino:
         keys |= {"reported_voltage", "grey"}
     return keys
 
@@ -40,6 +42,6 @@ def measured(
     elif mode is Mode.LIGHT_SEEKING:
         values.update(light)
     elif mode is Mode.FOLLOWING:
-        inverted = firmware.board == "arduino"
+        inverted = firmware.is_arduino
         values.update({key: seen != inverted for key, seen in obstacle.items()})
     return {key: values[key] for key in values.keys() & offered(firmware)}

@@ -19,8 +19,6 @@ _BURST_S = 0.5
 # A report that is being made, and those that a stall holds, come with the fan on.
 _FAN_OFF_REPORTS = 3
 _PI_BOOT_S = 120.0
-# What the longer frames take on a line of 9600 baud.
-_FRAME_S = 0.04
 
 
 class Reports:
@@ -41,10 +39,7 @@ class Reports:
         self.last_at = -math.inf
         self.no_echo = False
         # The last report was as late as after a long spell, whatever it reads.
-        self._late = False
-        # By then the car has had all that a stalled bridge can have held back.
-        self.drained_at = -math.inf
-        self._frames_sent = 0
+        self.late = False
         # How many more reports it takes to show that an Arduino's fan is off.
         self._fan_doubts = 0
         self._put_off_s = 0.0
@@ -54,22 +49,17 @@ class Reports:
     @property
     def spell_s(self) -> float:
         """How long the car may have been deaf for the last report."""
-        return self._firmware.deaf_s if self._late else self._usual_spell_s
+        return self._firmware.deaf_s if self.late else self._usual_spell_s
 
     @property
     def _usual_spell_s(self) -> float:
-        arduino = self._firmware.board == "arduino"
-        return 0.04 if arduino and not self.no_echo else self._firmware.deaf_s
+        brief = self._firmware.is_arduino and not self.no_echo
+        return 0.04 if brief else self._firmware.deaf_s
 
     @property
     def piles_frames(self) -> bool:
         """Whether the last spell was long enough for frames to push each other out."""
         return self.spell_s > GAP_S
-
-    @property
-    def frequent(self) -> bool:
-        """Whether the next report is soon enough to wait for."""
-        return self.expected and self._firmware.reports_often
 
     @property
     def silenced(self) -> bool:
@@ -86,18 +76,18 @@ class Reports:
         """Whether a car that is in manual, and not hung, will report in the end."""
         has_reported = bool(self._memory.get("has_reported"))
         # An Arduino's fan silences it for good, and may have been left on.
-        return has_reported if self._firmware.board == "pi" else self.expected
+        return self.expected if self._firmware.is_arduino else has_reported
 
     @property
     def pi_may_be_booting(self) -> bool:
         """Whether a Pi has let a whole period of a young link pass in silence."""
         late = self._firmware.slowest_report_s < now() - self.linked_at < _PI_BOOT_S
-        return late and not self.count and self._firmware.board == "pi"
+        return late and not self.count and not self._firmware.is_arduino
 
     @property
     def overdue_at(self) -> float:
         """When silence, if a report is expected, means that nobody is listening."""
-        return self.due_by(self.last_at) + 1
+        return self.due_by(self.linked_at) + 1
 
     def due_by(
         self, listening_since: float, *, put_off_at_most_s: float = math.inf
@@ -119,6 +109,10 @@ class Reports:
         long = self._usual_spell_s >= 1 and self.expected
         return long and not self.surely_listening and now() < self.overdue_at
 
+    def give_up(self) -> None:
+        """Expect no more of a car that has not reported on this link."""
+        self._memory.remember("has_reported", bool(self.count) or None)
+
     def fan_toggled(self) -> None:
         """Expect no reports of an Arduino, until it has shown that they go on."""
         was_silent = now() > self.due_by(self.linked_at)
@@ -128,27 +122,23 @@ class Reports:
         """Note that the car is kept busy, as it counts only idle time to a report."""
         self._put_off_s += seconds
 
-    def note(self, report: Sensors, *, frames_sent: int) -> bool:
+    def note(self, report: Sensors) -> bool:
         """Take in a full report. False if the car may have restarted since the last."""
         self.no_echo = report.distance_cm is None
         idle_s = now() - self.last_at - self._usual_spell_s
         over_s = idle_s - self._put_off_s - (self._idle_s or _USUAL_IDLE_S)
-        self._late = bool(self.count) and over_s > self._firmware.deaf_s / 2
+        self.late = bool(self.count) and over_s > self._firmware.deaf_s / 2
         usual_s = self._idle_s or self._firmware.slowest_report_s
         in_rhythm = idle_s - self._put_off_s < usual_s * 1.2 + _MARGIN_S
         if _BURST_S < idle_s < self._firmware.slowest_report_s and not self._put_off_s:
             # It follows a slower rhythm too, but only step by step.
             self._idle_s = min(idle_s, usual_s * 1.1)
-        backlog_s = (frames_sent - self._frames_sent) * _FRAME_S
-        self.drained_at = max(self.drained_at, now() + backlog_s)
-        self._frames_sent = frames_sent
         self.count += 1
         if self._fan_doubts and idle_s > _BURST_S:
             self._fan_doubts -= 1
         self.last_at, self._put_off_s = now(), 0.0
         self.wake()
-        if self.count == 1:
-            self._memory.remember("has_reported", True)
+        self._memory.remember("has_reported", True)
         return in_rhythm
 
     def wake(self) -> None:
@@ -159,12 +149,6 @@ class Reports:
     async def next(self, within_s: float) -> bool:
         """Wait a while for a report of any kind, and tell whether one came."""
         return await happens(self._arrived, within_s)
-
-    async def first(self) -> None:
-        """Wait for a new link's first full report, if that is due soon."""
-        if self._firmware.reports_often:
-            until = self.linked_at + self._firmware.slowest_report_s
-            await self.after(0, until - now())
 
     async def after(self, count: int, within_s: float) -> bool:
         """Wait a while, if need be, until there are more full reports than this."""

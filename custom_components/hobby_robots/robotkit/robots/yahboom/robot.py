@@ -16,24 +16,20 @@ from ...settings import Settings
 from ...sounds import Sounds
 from ...stopping import PendingStop, succeeded
 from . import protocol, readings
+from .accessories import Accessories
 from .camera import CameraMount
-from .car_state import CarState
+from .car import Car
 from .evidence import Evidence
 from .firmware import Firmware
-from .gate import FrameGate
-from .horn_and_fan import HornAndFan
-from .lamp import FrontLamp
-from .missed_frames import MissedFrames
 from .modes import Modes
+from .recovery import Recovery
 from .reports import Reports
 from .servos import Servos
-from .startup import Startup
 from .wheels import Drivetrain
 
 _LISTEN_S = 3.0
 # A car that is silent for this long on a new link is no longer expected to report.
 _NEVER_REPORTS_S = 300.0
-_BOARDS = {"arduino": "Arduino", "pi": "Raspberry Pi"}
 
 
 class Yahboom(Robot):
@@ -52,28 +48,33 @@ class Yahboom(Robot):
         super().__init__(model, settings, memory, protocol.Decoder())
         channel, lanes, state = self.channel, self.lanes, self.state
         self.firmware = firmware
-        self.car = car = CarState()
         self.reports = reports = Reports(firmware, self.memory)
-        self.evidence = Evidence(firmware, reports, self.confirm_delivery)
-        gate = FrameGate(firmware, car, reports, channel, lanes)
-        self.wheels = wheels = Drivetrain(firmware, car, reports, gate, channel, lanes)
-        self.camera = camera = CameraMount(car, reports, gate, channel)
-        self.lamp = lamp = FrontLamp(firmware, car, gate, channel, lanes.body, state)
-        self.servos = servos = Servos(
-            firmware, car, gate, lamp, channel, lanes, state, settings.arm_fitted
-        )
+        self.car = car = Car(firmware, reports, channel, lanes)
+        self.evidence = Evidence(firmware, reports, channel)
+        self.wheels = wheels = Drivetrain(firmware, car, reports, channel, lanes)
+        self.camera = camera = CameraMount(car, reports, channel)
         limit_s = settings.motion_limit_s
         self.modes = modes = Modes(
-            firmware, car, reports, gate, wheels, camera, channel, lanes, state, limit_s
+            firmware, car, reports, wheels, camera, channel, lanes, state, limit_s
         )
-        self.horn_and_fan = HornAndFan(
-            firmware, car, reports, gate, modes, lanes, state
+        self.accessories = extras = Accessories(
+            firmware, car, reports, modes, channel, lanes, state
         )
-        self.startup = Startup(
-            firmware, car, reports, wheels, camera, lamp, modes, channel, lanes
+        self.servos = Servos(
+            firmware, car, extras, channel, lanes, state, settings.arm_fitted
         )
-        self.missed_frames = MissedFrames(
-            firmware, car, reports, wheels, lamp, servos, modes, channel, lanes.body
+        joints = self.servos.joints
+        self.recovery = Recovery(
+            firmware,
+            car,
+            reports,
+            wheels,
+            camera,
+            extras,
+            joints,
+            modes,
+            channel,
+            lanes,
         )
         self._declare_capabilities()
 
@@ -88,13 +89,13 @@ class Yahboom(Robot):
         if firmware.has_camera:
             can.actions["nudge_camera"] = self.camera.nudge
             can.buttons["level_camera"] = self.camera.level
-        can.lamps["lamp"] = Lamp(show=self.lamp.show, colour=True)
+        can.lamps["lamp"] = Lamp(show=self.accessories.show, colour=True)
         can.assumed.add("lamp")
         can.add_joints(self.servos.joints)
-        can.add_sounds(Sounds({"horn": 1}, self.horn_and_fan.sound_horn))
-        can.buttons["horn"] = partial(self.horn_and_fan.sound_horn, [1], 0, 1)
+        can.add_sounds(Sounds({"horn": 1}, self.accessories.sound_horn))
+        can.buttons["horn"] = partial(self.accessories.sound_horn, [1], 0, 1)
         if firmware.is_car:
-            can.buttons["toggle_fan"] = self.horn_and_fan.toggle_fan
+            can.buttons["toggle_fan"] = self.accessories.toggle_fan
 
     @override
     async def probe(self) -> bool:
@@ -102,20 +103,18 @@ class Yahboom(Robot):
 
     @override
     async def greet(self) -> None:
-        never_reports = partial(self.memory.remember, "has_reported", None)
-        if not self.reports.count:
-            self.channel.set_timer("silent", _NEVER_REPORTS_S, never_reports)
+        self.channel.set_timer("silent", _NEVER_REPORTS_S, self.reports.give_up)
         in_doubt = self.lanes.in_doubt or self.memory.get("stop_owed")
         if in_doubt and self.firmware.has_camera:
             # Assume the worst, so that the next halt stops the camera.
             self.car.camera = protocol.Camera.LEVEL
-        await self.startup.greet()
+        await self.recovery.greet()
 
     @override
     def detach(self, error: RobotError) -> None:
         super().detach(error)
         # What was in doubt has been noted, and the next greeting settles it.
-        self.startup.recovered = False
+        self.recovery.recovered = False
         self.reports.reset()
         self.modes.reset()
 
@@ -129,13 +128,13 @@ class Yahboom(Robot):
 
     @override
     def moves_by_itself(self) -> bool | None:
-        return None if self.startup.needs_full_stop or self.car.mode is None else False
+        return None if self.recovery.needs_full_stop or self.car.mode is None else False
 
     @override
     async def halt(self) -> None:
         self.wheels.stopping()
-        if self.startup.needs_full_stop:
-            await self.startup.full_stop()
+        if self.recovery.needs_full_stop:
+            await self.recovery.full_stop()
         elif self.car.manual:
             await self.wheels.send_stop()
         else:
@@ -145,20 +144,21 @@ class Yahboom(Robot):
 
     @override
     async def prove_halt(self, stop: PendingStop) -> None:
-        proves = self.channel.link.proves_delivery
         if self.modes.unsettled:
             await self.confirm_delivery()
             stop.delivered()
             await self.modes.confirm_left(stop)
         else:
-            await self.evidence.delivery(stop, link_proves=proves)
+            await self.evidence.delivery(stop)
             if self.wheels.slowed.is_set():
                 stop.heard()
-        await self.evidence.hearing(stop, link_proves=proves)
+        await self.evidence.hearing(stop)
 
     @override
     async def halt_head(self) -> None:
-        if self.startup.needs_full_stop and (full_stop := self.lanes.body.pending_stop):
+        if self.recovery.needs_full_stop and (
+            full_stop := self.lanes.body.pending_stop
+        ):
             # Without a link this raises, as the full stop would never be sent.
             await self.confirm_delivery()
             await succeeded(full_stop.sent)
@@ -171,12 +171,12 @@ class Yahboom(Robot):
         if self.car.camera_stopping:
             await self.confirm_delivery()
             stop.delivered()
-            proves, left_at = self.channel.link.proves_delivery, None
+            left_at = None
             # Leaving a mode keeps repeats from being sent, and can push out the rest.
             while left_at != self.modes.left_at:
                 await self.modes.wait_out_leaving()
                 left_at = self.modes.left_at
-                await self.evidence.hearing(stop, link_proves=proves)
+                await self.evidence.hearing(stop)
             self.car.camera_stopping = False
 
     @override
@@ -192,6 +192,7 @@ class Yahboom(Robot):
         self.wheels.forget_stale_speed()
         if not self.car.manual:
             await self.modes.leave()
+        self.car.drove = not self.modes.unsettled
         await self.wheels.follow(course, run)
 
     @override
@@ -200,6 +201,8 @@ class Yahboom(Robot):
             self._on_sensors(report)
         elif isinstance(report, protocol.Gyro):
             self._show_extra(dict(zip(readings.GYRO, report.values, strict=True)))
+        elif isinstance(report, protocol.Started):
+            self.recovery.starting = True
         else:
             self._show_extra(dict(zip(readings.ARM, report.degrees, strict=True)))
             self.servos.on_arm(report.degrees)
@@ -207,13 +210,13 @@ class Yahboom(Robot):
 
     def _on_sensors(self, report: protocol.Sensors) -> None:
         if not report.reduced:
-            self.missed_frames.on_full_report(report)
+            self.recovery.on_full_report(report)
         self.modes.on_sensors(report)
         self.lanes.show()
         self.state.update(readings.measured(report, self.firmware, self.car.mode))
         if (board := report.printed_by) is not None:
-            differs = board != self.firmware.board
-            self.state.update(answers_as=_BOARDS[board] if differs else "")
+            differs = (board == protocol.ARDUINO_BOARD) != self.firmware.is_arduino
+            self.state.update(answers_as=board if differs else "")
 
     def _show_extra(self, values: Mapping[str, float]) -> None:
         """Show readings that no known firmware sends, adding them when first seen."""

@@ -11,17 +11,16 @@ from ...lanes import Lanes
 from ...links import LinkKind
 from ...motion import Run
 from ...outbox import Command, Priority
-from .car_state import STILL, CarState
+from .car import STILL, Car
 from .firmware import Firmware
-from .gate import FrameGate
 from .protocol import GAP_S, Camera, Move, Speed, Spin
 from .reports import Reports
 
 # A serial link stays up while its car restarts, at another speed. Only a break in the
 # rhythm of its reports tells, so without them the speed is believed for this long.
-_SPEED_TRUSTED_S = 30.0
+_TRUSTED_S = 30.0
 # A Pi that is booting loses its steps, so only those just sent are believed.
-_BOOTING_SPEED_TRUSTED_S = 1.0
+_BOOTING_TRUSTED_S = 1.0
 # A script's next drive is likely to want the speed that its last one had.
 _SLOW_DOWN_AFTER_S = 5.0
 _RESEND_AFTER_S = 0.3
@@ -58,20 +57,18 @@ class SpeedTracker:
         """Tell whether the speed is known to be no higher than this."""
         return self.known and self._level <= level
 
-    def step_toward(self, level: int) -> Speed:
-        """Return the next step on the way to a speed, counted from 1."""
-        if self._steps_left:
-            return self._firmware.speed_end
-        if level == self._level:
-            return Speed.SAME
-        return Speed.UP if level > self._level else Speed.DOWN
+    def is_at(self, level: int) -> bool:
+        """Tell whether the speed is known to be this one, counted from 1."""
+        return self.known and self._level == level
 
-    def took(self, step: Speed) -> None:
-        """Note a step that was sent."""
+    def step_toward(self, level: int) -> Speed:
+        """Return the next step on the way to a speed, which is taken to be sent."""
         if self._steps_left:
             self._steps_left -= 1
-        else:
-            self._level += 1 if step is Speed.UP else -1
+            return self._firmware.speed_end
+        way = (level > self._level) - (level < self._level)
+        self._level += way
+        return {1: Speed.UP, 0: Speed.SAME, -1: Speed.DOWN}[way]
 
 
 @dataclass
@@ -83,9 +80,8 @@ class Drivetrain:
     """
 
     firmware: Firmware
-    car: CarState
+    car: Car
     reports: Reports
-    gate: FrameGate
     channel: Channel
     lanes: Lanes
     _used_at = -math.inf
@@ -114,13 +110,11 @@ class Drivetrain:
 
     def forget_stale_speed(self) -> None:
         """Forget the speed of a car that may have restarted, unseen, as it stood."""
-        if not self.car.wheels_still:
-            return
-        silent_s = now() - max(self._used_at, self.reports.last_at)
+        trusted_s = math.inf if self.channel.link.kind is LinkKind.BLE else _TRUSTED_S
         if self.reports.pi_may_be_booting:
-            if silent_s > _BOOTING_SPEED_TRUSTED_S:
-                self.speed.forget()
-        elif silent_s > _SPEED_TRUSTED_S and self.channel.link.kind is not LinkKind.BLE:
+            trusted_s = _BOOTING_TRUSTED_S
+        silent_s = now() - max(self._used_at, self.reports.last_at)
+        if self.car.wheels_still and silent_s > trusted_s:
             self.speed.forget()
 
     async def send_stop(self, gap_s: float = GAP_S) -> None:
@@ -143,12 +137,12 @@ class Drivetrain:
 
         def wanted() -> bool:
             free = self.lanes.body.run is None and self.car.manual
-            idle = free and self.gate.standing()
+            idle = free and self.car.standing()
             lately = self.speed.known and self.channel.has_timer("slow_down")
             return idle and not (lately or self.speed.at_most(1))
 
         def encode() -> bytes:
-            self.speed.took(step := self.speed.step_toward(1))
+            step = self.speed.step_toward(1)
             self._used_at = now()
             self.channel.cancel_timer("slow_down")
             if self.speed.at_most(1):
@@ -165,8 +159,7 @@ class Drivetrain:
 
         def encode() -> bytes:
             self._used_at = now()
-            if (step := speed.step_toward(level)) is not Speed.SAME:
-                speed.took(step)
+            step = speed.step_toward(level)
             if speed.at_most(level) or not self.car.wheels_still:
                 self.channel.set_timer("resend", _RESEND_AFTER_S, self.resend_gait)
                 self.car.gait = gait
@@ -174,11 +167,11 @@ class Drivetrain:
                 run.start_clock()
             return self.car.frame(speed=step)
 
-        command = Command(encode, GAP_S, Priority.MOTION, when=self.gate.takes_frames)
+        command = Command(encode, GAP_S, Priority.MOTION, when=self.car.takes_frames)
         if not self.car.wheels_still:
             # The camera's frames may go first, and must not keep up the old course.
             self.car.gait = gait
-        while self.car.gait_sent != gait or speed.step_toward(level) is not Speed.SAME:
+        while self.car.gait_sent != gait or not speed.is_at(level):
             await self.channel.send(command)
             if self.car.gait_sent == gait:
                 run.under_way()

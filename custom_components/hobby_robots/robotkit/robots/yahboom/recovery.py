@@ -1,23 +1,22 @@
-"""How a link begins, with a car that may have been left doing anything."""
+"""Brings a car to a known state, on a new link and after frames that it has lost."""
 
 from dataclasses import dataclass, replace
 import math
 
 from ...channel import Channel
 from ...clock import happens, now
-from ...controls import BLACK
+from ...joints import Joints
 from ...lanes import Lanes
 from ...links import LinkKind
-from ...links.ble import CHUNK_BYTES
-from ...outbox import Command, Priority
 from . import protocol
+from .accessories import DARK, Accessories
 from .camera import CameraMount
-from .car_state import CarState
+from .car import Car
+from .evidence import sent_since
 from .firmware import Firmware
-from .lamp import DARK, FrontLamp
 from .modes import Modes
-from .protocol import GAP_S
-from .reports import UNO_BOOT_S, Reports
+from .readings import FRONT_SERVO
+from .reports import LAG_S, UNO_BOOT_S, Reports
 from .wheels import Drivetrain
 
 _FULL_STOP_SILENCE_S = 6.0
@@ -28,20 +27,23 @@ _LISTENING_GREETING_S = 2.6
 
 
 @dataclass
-class Startup:
-    """Brings the car to a known state."""
+class Recovery:
+    """It may have been left doing anything, and only its reports tell of losses."""
 
     firmware: Firmware
-    car: CarState
+    car: Car
     reports: Reports
     wheels: Drivetrain
     camera: CameraMount
-    lamp: FrontLamp
+    accessories: Accessories
+    joints: Joints
     modes: Modes
     channel: Channel
     lanes: Lanes
     # It has had the full stop on this link.
     recovered = False
+    # Its program has said that it has started, and has yet to report.
+    starting = False
     _ready_by = -math.inf
 
     @property
@@ -52,8 +54,7 @@ class Startup:
     @property
     def _may_be_booting(self) -> bool:
         """Opening its USB port resets an Uno, also where a bridge opens that port."""
-        is_uno = self.firmware.board == "arduino"
-        return is_uno and self.channel.link.kind is LinkKind.SERIAL
+        return self.firmware.is_arduino and self.channel.link.kind is LinkKind.SERIAL
 
     async def greet(self) -> None:
         """Stop the car, and step it to its lowest speed."""
@@ -74,11 +75,10 @@ class Startup:
 
     async def full_stop(self) -> None:
         """Stop a car that may be driving, in any mode, or jammed by a cut frame."""
-        firmware, dark = self.firmware, self.lamp.command(DARK)
-        if firmware.dies_of_cut_colour and self.channel.link.kind is LinkKind.BLE:
-            # BLE cuts a frame only between writes. Outside a frame, this is ignored.
-            rest = protocol.colour(*BLACK)[CHUNK_BYTES:]
-            await self.channel.send(Command(rest, GAP_S, Priority.STOP))
+        firmware, dark = self.firmware, self.accessories.light(DARK)
+        if firmware.is_arduino and self.car.drove and self.lanes.body_may_run_on:
+            # In a burst, what follows the colour is read as one frame, and not obeyed.
+            await self.wheels.send_stop()
         if firmware.jams:
             await self.channel.send(replace(dark, gap_s=0.25))
         # The camera's stop is one for the wheels too.
@@ -99,7 +99,7 @@ class Startup:
     async def _reports_manual(self) -> bool:
         """Listen for the full report that no mode sends, if one is due soon."""
         reports, patience_s = self.reports, self.firmware.slowest_report_s
-        if not self.firmware.reports_often:
+        if not self.firmware.is_arduino:
             return False
         self._ready_by = reports.linked_at + _LISTENING_GREETING_S
         until = reports.linked_at + patience_s + UNO_BOOT_S * self._may_be_booting
@@ -107,3 +107,37 @@ class Startup:
             if not await reports.next(until - now()):
                 break
         return bool(reports.count)
+
+    def on_full_report(self, report: protocol.Sensors) -> None:
+        """Make good what the car may have missed, while deaf or starting."""
+        reports, firmware = self.reports, self.firmware
+        # An Arduino keeps time, so a late report can mean a stall since the last one.
+        timed, last_at = firmware.is_arduino and reports.expected, reports.last_at
+        restarted = (
+            not reports.note(report) and self.channel.link.kind is not LinkKind.BLE
+        )
+        if reports.count == 1:
+            restarted = (
+                now() - reports.linked_at > firmware.slowest_report_s + UNO_BOOT_S
+            )
+            # A Pi's Bluetooth module is up long before its program is.
+            restarted |= not (firmware.is_arduino or firmware.announces_itself)
+        if restarted or self.starting:
+            self.starting = False
+            self.wheels.doubt_speed()
+        since = last_at if timed and reports.late else now() - reports.spell_s
+        pile = sent_since(self.channel, since - LAG_S)
+        if len(pile) < 2 or not reports.piles_frames or self.modes.unsettled:
+            return
+        if any(map(protocol.steps_speed, pile)):
+            self.wheels.doubt_speed()
+        if any(b"PTZ" in data for data in pile):
+            self.joints.note({FRONT_SERVO.id: None})
+        # On an Arduino, a full buffer can have cut such a frame, and jammed it.
+        if any(b"CLR" in data or b"PTZ" in data for data in pile):
+            self.accessories.resend_colour()
+        if not self.car.wheels_still:
+            self.wheels.resend_gait()
+        elif self.lanes.body.run is None and not all(map(protocol.only_stops, pile)):
+            # A spell that ends in mid-frame has the rest read as a move.
+            self.lanes.body.brake(None)

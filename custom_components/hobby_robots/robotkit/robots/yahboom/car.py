@@ -1,0 +1,130 @@
+"""What the car is taken to be doing, and so which frames it can take."""
+
+import asyncio
+from collections.abc import Callable
+from dataclasses import dataclass
+import math
+from typing import Any
+
+from ...channel import Channel
+from ...clock import now
+from ...errors import RobotError
+from ...lanes import Lanes
+from ...motion import Kind
+from ...outbox import Command, Priority
+from . import protocol
+from .firmware import Firmware
+from .protocol import GAP_S, Camera, Mode, Move, Spin
+from .reports import LAG_S, Reports
+
+STILL = (Move.STOP, Spin.NONE)
+# While it levels the camera, the program reads its input only every 200 ms.
+LEVELLING_GAP_S = 0.3
+
+
+@dataclass
+class Car:
+    """Its gait, mode and camera as it was last told, and what commands wait for."""
+
+    firmware: Firmware
+    reports: Reports
+    channel: Channel
+    lanes: Lanes
+    # What the next frame will tell the wheels, and what the last one has.
+    gait = gait_sent = STILL
+    stopped_at = -math.inf
+    # None for a mode that somebody else has started.
+    mode: Mode | None = Mode.MANUAL
+    # Its last motion was a drive, and no mode can have been running.
+    drove = False
+    camera = Camera.STOP
+    # The camera has been told to stop, and that is not yet proven.
+    camera_stopping = False
+    # When a frame last left that would jam it if cut.
+    jam_risked_at = -math.inf
+
+    @property
+    def wheels_still(self) -> bool:
+        """Whether the wheels were last told to stand."""
+        return self.gait == STILL
+
+    @property
+    def manual(self) -> bool:
+        """Whether the car takes ordinary frames."""
+        return self.mode is Mode.MANUAL
+
+    @property
+    def camera_still(self) -> bool:
+        """Whether the camera was last told to stop."""
+        return self.camera is Camera.STOP
+
+    @property
+    def gap_s(self) -> float:
+        """The wait after a frame that is sent just now."""
+        return LEVELLING_GAP_S if self.camera is Camera.LEVEL else GAP_S
+
+    def frame(self, **fields: Any) -> bytes:
+        """Encode a positional frame that keeps the wheels as they are."""
+        # A frame can push a waiting one out, so each carries the camera's stop too.
+        if self.camera_stopping:
+            fields.setdefault("camera", Camera.STOP)
+        self.gait_sent = self.gait
+        return protocol.positional(*self.gait, **fields)
+
+    def takes_frames(self) -> bool:
+        """Tell whether frames at the usual pace would each be obeyed."""
+        if self.reports.surely_deaf:
+            return self._not_before(self.reports.overdue_at, "deaf")
+        return self.camera is not Camera.LEVEL
+
+    def standing(self) -> bool:
+        """Tell whether it can be kept busy, with no stop coming late or pushed out."""
+        stop = self.lanes.body.pending_stop
+        if stop is not None and stop.moving and not stop.outcome.done():
+            # The path may have stalled, so the time to settle counts from delivery.
+            self.stopped_at = now()
+            return self._not_before(now() + GAP_S, "settled")
+        settled_at = self.stopped_at + self.firmware.deaf_s + 2 * LAG_S
+        # Only a long wait is worth cutting short on the word of the reports' rhythm.
+        listening = self.firmware.is_arduino and self.reports.surely_listening
+        if self.reports.piles_frames:
+            # The stop may have been lost in that spell, so its repeat goes first.
+            listening &= self.channel.outbox.written_at >= self.reports.last_at
+        if now() < settled_at and not listening:
+            return self._not_before(settled_at + 0.001, "settled")
+        return self.wheels_still and self.camera_still and self.takes_frames()
+
+    def _not_before(self, at: float, reason: str) -> bool:
+        self.channel.set_timer(reason, at - now(), self.lanes.show)
+        return False
+
+    async def wait_out_backlog(self) -> None:
+        """Keep a frame that no other may join out of a stalled path's burst."""
+        asked_at = now()
+        await self.lanes.confirm_delivery()
+        if now() - asked_at > GAP_S / 2:
+            await asyncio.sleep(2 * GAP_S)
+
+    def manual_command(
+        self,
+        frame: Callable[[], bytes],
+        gap_s: float,
+        when: Callable[[], bool],
+        priority: Priority = Priority.MOTION,
+    ) -> Command:
+        """Return a command that a mode refuses, both now and when its turn comes."""
+        self.require_manual()
+
+        def encode() -> bytes:
+            self.require_manual()
+            if gap_s > GAP_S:
+                self.reports.put_off(gap_s)
+            return frame()
+
+        return Command(encode, gap_s, priority, when=when)
+
+    def require_manual(self) -> None:
+        """Refuse a command that a mode would discard, or undo."""
+        run = self.lanes.body.run
+        if not self.manual or (run is not None and run.movement.kind is not Kind.DRIVE):
+            raise RobotError("in_mode")
