@@ -1,14 +1,13 @@
 """What the car is taken to be doing, and so which frames it can take."""
 
-import asyncio
 from collections.abc import Callable
 from dataclasses import dataclass
 import math
 from typing import Any
 
 from ...channel import Channel
-from ...clock import now
-from ...errors import RobotError
+from ...clock import now, sleep_until
+from ...errors import NoAnswerError, RobotError
 from ...lanes import Lanes
 from ...motion import Kind
 from ...outbox import Command, Priority
@@ -42,6 +41,8 @@ class Car:
     camera_stopping = False
     # When a frame last left that would jam it if cut.
     jam_risked_at = -math.inf
+    # By then it has dealt with what the last stall has held.
+    _drained_at = -math.inf
 
     @property
     def wheels_still(self) -> bool:
@@ -98,12 +99,23 @@ class Car:
         self.channel.set_timer(reason, at - now(), self.lanes.show)
         return False
 
-    async def wait_out_backlog(self) -> None:
-        """Keep a frame that no other may join out of a stalled path's burst."""
+    async def confirm_delivery(self) -> None:
+        """Wait for the link's own word, which is late if the path has stalled."""
         asked_at = now()
-        await self.lanes.confirm_delivery()
-        if now() - asked_at > GAP_S / 2:
-            await asyncio.sleep(2 * GAP_S)
+        await self.channel.path.confirm()
+        if (stall_s := now() - asked_at) > GAP_S / 2:
+            self._drained_at = max(self._drained_at, now() + min(stall_s, 1) + GAP_S)
+
+    async def wait_out_backlog(self, *, by_report: bool = False) -> None:
+        """Keep a frame out of a burst, in which an Arduino would join it to others."""
+        await self.confirm_delivery()
+        reports = self.reports
+        if by_report and not self.channel.link.proves_delivery:
+            if await reports.after(reports.count, reports.overdue_at - now()):
+                self._drained_at = now() + reports.late
+            elif reports.expected:
+                raise NoAnswerError
+        await sleep_until(self._drained_at)
 
     def manual_command(
         self,

@@ -1,13 +1,13 @@
 """What shows that a car has heard a stop, though it confirms nothing."""
 
 import asyncio
-from collections.abc import Callable
 from dataclasses import dataclass
 
 from ...channel import Channel
 from ...clock import now
 from ...errors import NoAnswerError
 from ...stopping import REPEAT_AFTER_S, PendingStop
+from .car import Car
 from .firmware import Firmware
 from .protocol import GAP_S
 from .reports import LAG_S, Reports
@@ -29,13 +29,14 @@ class Evidence:
     """A stop is heard unless a report shows a deaf spell, and right after one."""
 
     firmware: Firmware
+    car: Car
     reports: Reports
     channel: Channel
 
     async def delivery(self, stop: PendingStop) -> None:
         """Let the stop's caller return, or raise if the car cannot have heard it."""
         reports, count = self.reports, self.reports.count
-        await self.channel.path.confirm()
+        await self.car.confirm_delivery()
         if stop.moving and reports.bound_to_come:
             if self.firmware.is_arduino and not self.channel.link.proves_delivery:
                 # Meanwhile a stop that was lost is not left at that.
@@ -55,8 +56,8 @@ class Evidence:
         await self._repeat(stop)
         if stop.moving is False:
             return
-        if self.firmware.is_arduino and not await reports.after(count, deaf_s):
-            # A report can go astray, and on an Arduino the first of a pile wins.
+        if not await reports.after(count, deaf_s) or stop.moving:
+            # Two can be lost in a row, and on an Arduino the first of a pile wins.
             await self._repeat(stop)
         if not self.channel.link.proves_delivery:
             # The first report may have been held up, and the stop behind it too. Only
@@ -66,21 +67,17 @@ class Evidence:
         elif await reports.after(count, deaf_s + LAG_S):
             if reports.piles_frames:
                 await self._repeat(stop, 2)
-        elif self._may_hang():
-            await self._on_next_report(stop, self._may_hang)
+        elif self.firmware.hangs_at_reports and reports.bound_to_come:
+            # Only its next report shows that it is not waiting for an echo.
+            await self._on_next_report(stop)
         # What a stall has held takes its time on the line, with the repeats behind it.
         await asyncio.sleep(sum(map(len, held)) / _BYTES_A_SECOND + GAP_S / 4)
 
-    def _may_hang(self) -> bool:
-        """Tell whether it may await an echo, as only its next report rules out."""
-        due = self.reports.bound_to_come and not self.reports.surely_listening
-        return due and self.firmware.hangs_at_reports
-
-    async def _on_next_report(
-        self, stop: PendingStop, needed: Callable[[], bool] = lambda: True
-    ) -> None:
-        since, count = now(), self.reports.count
-        while needed() and not await self.reports.after(count, _BLIND_REPEAT_S):
+    async def _on_next_report(self, stop: PendingStop) -> None:
+        reports, since, count = self.reports, now(), self.reports.count
+        while not await reports.after(count, _BLIND_REPEAT_S):
+            if self.channel.link.proves_delivery and not reports.bound_to_come:
+                break
             if now() - since > self.firmware.deaf_s + 1.5:
                 stop.lose_sight()
             await self._repeat(stop)
@@ -91,4 +88,4 @@ class Evidence:
     async def _repeat(self, stop: PendingStop, times: int = 1) -> None:
         for _ in range(times):
             await stop.repeat()
-        await self.channel.path.confirm()
+        await self.car.confirm_delivery()

@@ -233,7 +233,7 @@ class Modes:
                     # A new link's first report is due soon.
                     due_at = self.reports.linked_at + self.firmware.slowest_report_s
                     await self.reports.after(0, due_at - now())
-                await self.car.wait_out_backlog()
+                await self.car.wait_out_backlog(by_report=True)
             require_echo()
             # Only leaving can follow it, and that need not wait for the car to set off.
             frame, when = protocol.mode(mode), self.car.takes_frames

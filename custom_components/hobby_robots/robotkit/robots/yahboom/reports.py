@@ -106,7 +106,7 @@ class Reports:
     @property
     def surely_deaf(self) -> bool:
         """Whether the second-long spell of an Arduino with no echo is due or begun."""
-        long = self._usual_spell_s >= 1 and self.expected
+        long = self._usual_spell_s >= 1
         return long and not self.surely_listening and now() < self.overdue_at
 
     def give_up(self) -> None:

@@ -50,7 +50,7 @@ class Yahboom(Robot):
         self.firmware = firmware
         self.reports = reports = Reports(firmware, self.memory)
         self.car = car = Car(firmware, reports, channel, lanes)
-        self.evidence = Evidence(firmware, reports, channel)
+        self.evidence = Evidence(firmware, car, reports, channel)
         self.wheels = wheels = Drivetrain(firmware, car, reports, channel, lanes)
         self.camera = camera = CameraMount(car, reports, channel)
         limit_s = settings.motion_limit_s
@@ -125,6 +125,10 @@ class Yahboom(Robot):
         cut = not whole and now() < self.channel.outbox.ready_at
         cut |= now() - self.car.jam_risked_at < UNNOTICED_LOSS_S
         return (cut and self.firmware.jams) or self.modes.unsettled
+
+    @override
+    async def confirm_delivery(self) -> None:
+        await self.car.confirm_delivery()
 
     @override
     def moves_by_itself(self) -> bool | None:
