@@ -16,7 +16,6 @@ from tests.promises.orders import (
 
 _STOPS = r"(\$0,0,0,0,0,0,0,0,0#)+"
 _MODE_BEHIND_STOPS = rf"digits of '{_STOPS}.*\$4WD,MODE"
-_DARK_BEHIND_STOPS = rf"jams on '{_STOPS}\$4WD[,CLRGB0]*'"
 
 
 class YahboomBody(Body):
@@ -45,11 +44,12 @@ class YahboomBody(Body):
     def unseen_loss_s(self, activity):
         # Nothing tells that a bridge has dropped MODE10, or delivered it in a burst
         # with the frames that spoil it. Only a missing report does: 6.2 s of silence
-        # and 13 s for a Pi's report, and then mode 3 reads its input within 5 s.
+        # and the time for a report, and then mode 3 reads its input within 5 s.
         # Nor that later frames have pushed it out of a car that waited for an echo.
         hung = self.sim.now < self._no_echo_at + 30
         unseen = activity == "mode" and (self.link == "serial" or hung)
-        return 6.2 + 13 + 5 - self.recovery_s if unseen else 0.0
+        report_s = 4.3 if self.sim.model == "yahboom_arduino" else 13
+        return 6.2 + report_s + 5 - self.recovery_s if unseen else 0.0
 
     def repeat_s(self, activity):
         # Sensor report: only a report, up to 10 s apart, tells that a mode goes on.
@@ -93,19 +93,24 @@ class YahboomBody(Body):
         # meet in an Arduino that is still busy with an earlier MODE10 for 1000 ms
         # (Pacing). That one has braked, and this "gives manual mode".
         joined = "'$0,0,0,0,0,0,0,0,0#$4WD,MODE10#'"
-        # Hazards: the arm's frame is to be followed by a colour. Where a stalled link
-        # delivers them at once to a busy Arduino, its 63 bytes cut that colour short.
-        cut = re.fullmatch(r"jams on '\$4WD,Servo[^#]*#\$4WD,CL[^#]*'", hazard)
-        # BLE takes a long frame in several writes, and a blackout can lose the last.
-        cut = cut or re.fullmatch(r"jams on '\$4WD,[^#$]*\$[^#]*#'", hazard)
-        # The full stop is sent blind, so a busy spell can end within its colour frame.
-        # The rest of that frame clears the jam.
-        cut = cut or re.fullmatch(_DARK_BEHIND_STOPS, hazard)
+        # Hazards: a "$4WD" frame that is cut short jams an Arduino. A blackout can lose
+        # its last write, and in a burst the 63 bytes or a busy spell can end within it.
+        cut = hazard.startswith("jams on")
         # Nothing tells that a bridge has stalled, so a MODE frame can wait behind a
         # stop in its burst. Offset 9 is then 0, and the car beeps and is in manual.
         if self.link == "serial" and re.search(_MODE_BEHIND_STOPS, hazard):
             return self.sim.wheels == (0, 0)
+        # Only a report shows that its path is open, and there are none with the fan on.
+        # Whatever mode comes of the burst must still end in time.
+        if self.link == "serial" and "wrong digits" in hazard and self._fan_lately:
+            return True
         return bool(hazard.endswith(joined) or cut) and self.sim.wheels == (0, 0)
+
+    @property
+    def _fan_lately(self):
+        sim = self.sim
+        lately = [data for at, data in sim.record.writes if at > sim.now - 5]
+        return sim.fan or any(data.endswith(b",1,0#") for data in lately)
 
     def driving(self, direction):
         if self.sim.model == "yahboom_tank" and direction in ("left", "right"):

@@ -13,10 +13,7 @@ from ...outbox import Command, Priority
 from ...state import State
 from . import protocol, readings
 from .car import Car
-from .firmware import Firmware
-from .modes import Modes
 from .protocol import GAP_S
-from .reports import Reports
 
 DARK = LampState(BLACK)
 _COLOUR_GAP_S = 0.2
@@ -27,10 +24,7 @@ _HORN_GAP_S = 0.4
 class Accessories:
     """A mode discards a colour, and a cut one leaves a car driving and deaf."""
 
-    firmware: Firmware
     car: Car
-    reports: Reports
-    modes: Modes
     channel: Channel
     lanes: Lanes
     state: State
@@ -43,14 +37,15 @@ class Accessories:
             self._colour, self.car.jam_risked_at = colour, now()
             self.state.update_soon({"lamp": colour})
             if priority is Priority.ORDINARY:
-                self.reports.put_off(_COLOUR_GAP_S)
+                self.car.reports.put_off(_COLOUR_GAP_S)
             return protocol.colour(*colour.rgb)
 
         return Command(encode, _COLOUR_GAP_S, priority, key="lamp")
 
     def resend_colour(self) -> None:
-        """Send the last colour ahead of any stop. It also clears an Arduino's jam."""
-        start(self._send_unawaited(self.light(self._colour)))
+        """Send the last colour ahead of all else. It also clears an Arduino's jam."""
+        command = replace(self.light(self._colour), when=self.car.takes_frames)
+        start(self._send_unawaited(command))
 
     async def _send_unawaited(self, colour: Command) -> None:
         with suppress(RobotError):
@@ -59,10 +54,8 @@ class Accessories:
             await self.lanes.confirm_delivery()
 
     def _may_light(self) -> bool:
-        car = self.car
-        return (
-            car.manual and (car.standing if self.firmware.jams else car.takes_frames)()
-        )
+        ready = self.car.standing if self.car.firmware.jams else self.car.takes_frames
+        return self.car.manual and ready()
 
     def show(self, change: LampChange) -> Job:
         """Set a colour. Its caller does not wait for a movement to end."""
@@ -80,25 +73,27 @@ class Accessories:
     def sound_horn(self, sounds: list[int], pause_s: float, repeat: int) -> Job:
         """Beep once for each sound."""
         car, frame = self.car, partial(self.car.frame, horn=True)
-        horn = car.manual_command(frame, _HORN_GAP_S, car.standing, Priority.ORDINARY)
-        beep = (horn, _HORN_GAP_S + pause_s)
+        horn = car.manual_command(frame, _HORN_GAP_S, car.standing)
+        beep = (replace(horn, priority=Priority.ORDINARY), _HORN_GAP_S + pause_s)
         return self.lanes.in_turn([beep] * (len(sounds) * repeat))
 
     def toggle_fan(self) -> Command:
         """Turn the fan on if it is off, and off if it is on."""
-        car, firmware, gap_s = self.car, self.firmware, self.firmware.fan_gap_s
+        car, firmware, gap_s = self.car, self.car.firmware, self.car.firmware.fan_gap_s
 
         def encode() -> bytes:
             # An Arduino sends no reports while its fan is on.
             if firmware.is_arduino:
-                self.reports.fan_toggled()
+                self.car.reports.fan_toggled()
                 self.state.update_soon(dict.fromkeys(readings.offered(firmware)))
             return car.frame(fan=True)
 
         def when() -> bool:
-            if firmware.is_arduino and self.modes.unsettled:
+            if firmware.is_arduino and car.unsettled:
                 # The fan would excuse the silence of a mode that goes on.
                 return False
             return car.standing() if gap_s > GAP_S else car.takes_frames()
 
-        return car.manual_command(encode, gap_s, when, Priority.ORDINARY)
+        return replace(
+            car.manual_command(encode, gap_s, when), priority=Priority.ORDINARY
+        )

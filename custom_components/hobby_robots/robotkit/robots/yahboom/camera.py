@@ -9,7 +9,6 @@ from ...motion import Lane, Movement, Run
 from ...outbox import Command, Priority
 from .car import LEVELLING_GAP_S, Car
 from .protocol import GAP_S, Camera
-from .reports import Reports
 
 _LEVELLING_S = 0.6
 
@@ -19,7 +18,6 @@ class CameraMount:
     """Moves the camera in nudges, since it has no positions."""
 
     car: Car
-    reports: Reports
     channel: Channel
 
     def nudge(self, direction: str, duration: float) -> Movement:
@@ -54,7 +52,7 @@ class CameraMount:
         async def perform(run: Run) -> None:
             await self.channel.send(command)
             # It makes no reports meanwhile.
-            self.reports.put_off(duration_s)
+            self.car.reports.put_off(duration_s)
             run.under_way()
             await forever()
 

@@ -6,9 +6,10 @@ import math
 from typing import Any
 
 from ...channel import Channel
-from ...clock import now, sleep_until
-from ...errors import NoAnswerError, RobotError
+from ...clock import now
+from ...errors import RobotError
 from ...lanes import Lanes
+from ...links import LinkKind
 from ...motion import Kind
 from ...outbox import Command, Priority
 from . import protocol
@@ -23,7 +24,7 @@ LEVELLING_GAP_S = 0.3
 
 @dataclass
 class Car:
-    """Its gait, mode and camera as it was last told, and what commands wait for."""
+    """Its program and reports, what it was last told, and what commands wait for."""
 
     firmware: Firmware
     reports: Reports
@@ -34,6 +35,8 @@ class Car:
     stopped_at = -math.inf
     # None for a mode that somebody else has started.
     mode: Mode | None = Mode.MANUAL
+    # How many more full reports must show that it has left a mode.
+    reports_needed = 0
     # Its last motion was a drive, and no mode can have been running.
     drove = False
     camera = Camera.STOP
@@ -41,8 +44,8 @@ class Car:
     camera_stopping = False
     # When a frame last left that would jam it if cut.
     jam_risked_at = -math.inf
-    # By then it has dealt with what the last stall has held.
-    _drained_at = -math.inf
+    # Until then an Arduino may be busy with frames that reached it late.
+    backlog_until = -math.inf
 
     @property
     def wheels_still(self) -> bool:
@@ -55,6 +58,11 @@ class Car:
         return self.mode is Mode.MANUAL
 
     @property
+    def unsettled(self) -> bool:
+        """Whether a link that is lost now may leave the car in a mode."""
+        return not self.manual or bool(self.reports_needed)
+
+    @property
     def camera_still(self) -> bool:
         """Whether the camera was last told to stop."""
         return self.camera is Camera.STOP
@@ -63,6 +71,16 @@ class Car:
     def gap_s(self) -> float:
         """The wait after a frame that is sent just now."""
         return LEVELLING_GAP_S if self.camera is Camera.LEVEL else GAP_S
+
+    @property
+    def on_ble(self) -> bool:
+        """Whether each write arrives whole, on a link that ends if the car is off."""
+        return self.channel.link.kind is LinkKind.BLE
+
+    def sent_since(self, since: float) -> list[bytes]:
+        """Return the latest frames."""
+        trace = self.channel.trace
+        return [data for at, way, data in trace if way == "sent" and at > since]
 
     def frame(self, **fields: Any) -> bytes:
         """Encode a positional frame that keeps the wheels as they are."""
@@ -76,6 +94,8 @@ class Car:
         """Tell whether frames at the usual pace would each be obeyed."""
         if self.reports.surely_deaf:
             return self._not_before(self.reports.overdue_at, "deaf")
+        if self.firmware.is_arduino and now() < self.backlog_until:
+            return self._not_before(self.backlog_until + 0.001, "deaf")
         return self.camera is not Camera.LEVEL
 
     def standing(self) -> bool:
@@ -103,26 +123,11 @@ class Car:
         """Wait for the link's own word, which is late if the path has stalled."""
         asked_at = now()
         await self.channel.path.confirm()
-        if (stall_s := now() - asked_at) > GAP_S / 2:
-            self._drained_at = max(self._drained_at, now() + min(stall_s, 1) + GAP_S)
-
-    async def wait_out_backlog(self, *, by_report: bool = False) -> None:
-        """Keep a frame out of a burst, in which an Arduino would join it to others."""
-        await self.confirm_delivery()
-        reports = self.reports
-        if by_report and not self.channel.link.proves_delivery:
-            if await reports.after(reports.count, reports.overdue_at - now()):
-                self._drained_at = now() + reports.late
-            elif reports.expected:
-                raise NoAnswerError
-        await sleep_until(self._drained_at)
+        if (stall_s := now() - asked_at) > LAG_S:
+            self.backlog_until = max(self.backlog_until, now() + min(stall_s, 1))
 
     def manual_command(
-        self,
-        frame: Callable[[], bytes],
-        gap_s: float,
-        when: Callable[[], bool],
-        priority: Priority = Priority.MOTION,
+        self, frame: Callable[[], bytes], gap_s: float, when: Callable[[], bool]
     ) -> Command:
         """Return a command that a mode refuses, both now and when its turn comes."""
         self.require_manual()
@@ -133,7 +138,7 @@ class Car:
                 self.reports.put_off(gap_s)
             return frame()
 
-        return Command(encode, gap_s, priority, when=when)
+        return Command(encode, gap_s, Priority.MOTION, when=when)
 
     def require_manual(self) -> None:
         """Refuse a command that a mode would discard, or undo."""

@@ -38,8 +38,8 @@ class Firmware:
     servo_deafens: bool = True
     # A "$" does not restart a frame, so a cut one spoils those that follow.
     jams: bool = False
-    # It prints a line as it starts.
-    announces_itself: bool = False
+    # It takes long to start, and prints nothing when it has.
+    boots_unseen: bool = False
     # Where its frames are cut for Bluetooth.
     split: Callable[[bytes, int], list[bytes]] = chunks
 
@@ -63,6 +63,7 @@ PI = Firmware(
     deaf_s=0.06,
     slowest_report_s=11.0,
     has_camera=True,
+    boots_unseen=True,
 )
 TANK = replace(PI, modes=tuple(m for m in Mode if m <= Mode.COLOUR_SWEEP), is_car=False)
 PI_PYTHON = Firmware(
@@ -77,6 +78,5 @@ PI_PYTHON = Firmware(
     fan_gap_s=1.1,
     servo_deafens=False,
     jams=True,
-    announces_itself=True,
     split=_cut_before_colour,
 )

@@ -16,17 +16,17 @@ from ...stopping import PendingStop, succeeded
 from . import protocol, readings
 from .camera import CameraMount
 from .car import Car
-from .firmware import Firmware
 from .protocol import GAP_S, Mode, Sensors
-from .reports import LAG_S, Reports
+from .reports import LAG_S
+from .servos import FRONT_SERVO
 from .wheels import Drivetrain
 
 _OFF_GAP_S = 1.2
 # These modes send no reports, and read their input only between steps.
 _STEP_S = {Mode.OBSTACLE_AVOIDANCE: 5.0, Mode.COLOUR_SWEEP: 0.75}
-# Each beeps for a second, so a car that has its reasons for silence gets no more: the
-# first where nothing speaks for a mode, the second after one that sends no reports.
-_BLIND_LEAVES, _BLIND_LEAVES_OF_SILENT_MODE = 2, 4
+# Each beeps for a second, so a car that has its reasons for silence gets no more, or
+# twice as many after a mode that no report would betray.
+_BLIND_LEAVES = 2
 # Reports that were held up on their way come closer together than this.
 _APART_S = 0.5
 # Horns and servos put a report off, but must not hide a mode for as long as they last.
@@ -37,9 +37,7 @@ _PUT_OFF_AT_MOST_S = 2.0
 class Modes:
     """Enters and leaves modes, and keeps track of which one the car is in."""
 
-    firmware: Firmware
     car: Car
-    reports: Reports
     wheels: Drivetrain
     camera: CameraMount
     channel: Channel
@@ -48,16 +46,11 @@ class Modes:
     limit_s: float
     # The end of the silence that followed the last frame to leave.
     left_at = -math.inf
-    _starts_at = _beeps_until = -math.inf
-    # How many more full reports must show that it has left, and from when.
-    _reports_needed = 0
+    # The end of the beeps that open or close a mode.
+    _beeps_until = -math.inf
+    # Full reports show that it has left only from this time.
     _count_from = math.inf
     _leaves_left = _BLIND_LEAVES
-
-    @property
-    def unsettled(self) -> bool:
-        """Whether a link that is lost now may leave the car in a mode."""
-        return not self.car.manual or bool(self._reports_needed)
 
     @property
     def leaving(self) -> bool:
@@ -66,18 +59,18 @@ class Modes:
 
     @property
     def _proof_due_at(self) -> float:
-        return self.reports.due_by(self.left_at, put_off_at_most_s=_PUT_OFF_AT_MOST_S)
+        return self.car.reports.due_by(self.left_at, _PUT_OFF_AT_MOST_S)
 
     def reset(self) -> None:
         """Take the car to be in manual."""
         self.car.mode = Mode.MANUAL
-        self._starts_at = self.left_at = -math.inf
+        self._beeps_until = self.left_at = -math.inf
         self._leaves_left = max(self._leaves_left, _BLIND_LEAVES)
-        self._reports_needed = 0
+        self.car.reports_needed = 0
 
     def show(self) -> None:
         """Put the mode into the state."""
-        if self.firmware.modes:
+        if self.car.firmware.modes:
             name = None if self.car.mode is None else self.car.mode.name.lower()
             self.state.update_soon({"mode": name})
             asyncio.get_running_loop().call_soon(self.lanes.show)
@@ -91,18 +84,18 @@ class Modes:
         if gap_s is None:
             # Nothing can follow this frame for seconds, and a camera would not wait.
             await self.camera.halt()
-            gap_s = max(self._starts_at - now(), 0) + self._step_s() + _OFF_GAP_S
-            if self._reports_needed:
+            gap_s = max(self._beeps_until - now(), 0) + self._step_s() + _OFF_GAP_S
+            if self.car.reports_needed:
                 # It may be in manual, and deaf for a report, with frames waiting.
-                outbox = self.channel.outbox
-                outbox.pause(outbox.written_at + self.firmware.deaf_s + LAG_S - now())
+                outbox, deaf_s = self.channel.outbox, self.car.firmware.deaf_s
+                outbox.pause(outbox.written_at + deaf_s + LAG_S - now())
 
         def written() -> None:
             self.left_at, self._count_from = now() + gap_s, math.inf
             # A report that comes sooner was printed before the frame was read.
-            self._beeps_until = now() + _OFF_GAP_S
+            self._beeps_until = max(self._beeps_until, now() + _OFF_GAP_S)
             # Behind a bridge, the first may have been printed before the mode began.
-            self._reports_needed = 1 if self.channel.link.proves_delivery else 2
+            self.car.reports_needed = 1 if self.channel.link.proves_delivery else 2
             self._leaves_left -= 1
             if self.car.mode is None:
                 # Two of the modes light the lamp.
@@ -117,11 +110,11 @@ class Modes:
 
     def _watch_drives(self) -> None:
         """End a drive that has gone ahead of the proof, once that is overdue."""
-        if not self._reports_needed:
+        if not self.car.reports_needed:
             return
         left_s, run = self._proof_due_at - now(), self.lanes.body.run
         driving = run is not None and run.live and run.movement.kind is Kind.DRIVE
-        if driving and left_s <= 0 and self.reports.bound_to_come:
+        if driving and left_s <= 0 and self.car.reports.bound_to_come:
             self.lanes.body.fail(NoAnswerError())
             # So no further drive goes ahead without leaving again.
             self.car.mode = None
@@ -129,33 +122,32 @@ class Modes:
 
     def count_reports(self) -> None:
         """Note that the frame to leave is through, so that later reports tell of it."""
-        earliest = max(now(), self._starts_at, self._beeps_until)
-        self._count_from = min(self._count_from, earliest)
+        self._count_from = min(self._count_from, max(now(), self._beeps_until))
 
     async def wait_out_leaving(self) -> None:
         """Wait for the end of the silence, which a report can cut short."""
         while self.leaving:
-            await self.reports.next(min(self.left_at - now(), _OFF_GAP_S))
+            await self.car.reports.next(min(self.left_at - now(), _OFF_GAP_S))
 
     async def confirm_left(self, stop: PendingStop) -> None:
         """Wait for full reports, which no mode sends, and leave again without them."""
-        reports = self.reports
-        while self._reports_needed:
+        reports = self.car.reports
+        while self.car.reports_needed:
             self.count_reports()
             await self.wait_out_leaving()
             if self.car.manual:
                 # Read together with an earlier frame, it does not brake.
                 await stop.repeat()
                 stop.heard()
-            while self._reports_needed and self.car.manual:
+            while self.car.reports_needed and self.car.manual:
                 if (left_s := self._proof_due_at - now()) < 0.001:
                     break
                 await reports.next(left_s)
-            if not self._reports_needed:
+            if not self.car.reports_needed:
                 break
             if self._leaves_left <= 0:
                 if self.car.manual and not reports.bound_to_come:
-                    self._reports_needed = 0
+                    self.car.reports_needed = 0
                     break
                 stop.lose_sight()
             self.car.mode = None
@@ -165,11 +157,11 @@ class Modes:
 
     def on_sensors(self, report: Sensors) -> None:
         """Learn from the form of a report whether a mode is running."""
-        if not self.firmware.modes:
+        if not self.car.firmware.modes:
             return
         if self.car.mode not in (None, Mode.MANUAL):
             run = self.lanes.body.run
-            if run and not report.reduced and now() > self._starts_at + LAG_S:
+            if run and not report.reduced and now() > self._beeps_until + LAG_S:
                 self.lanes.body.end(run, NoAnswerError())
             return
         if report.reduced:
@@ -177,13 +169,13 @@ class Modes:
                 self.car.mode = None
                 if not self.car.wheels_still:
                     self.lanes.body.fail(RobotError("in_mode"))
-        elif not self._reports_needed:
+        elif not self.car.reports_needed:
             self.car.mode = Mode.MANUAL
         elif now() >= self._count_from:
             self.car.mode = Mode.MANUAL
             self._count_from = now() + _APART_S
-            self._reports_needed -= 1
-            if self.leaving and not self._reports_needed:
+            self.car.reports_needed -= 1
+            if self.leaving and not self.car.reports_needed:
                 self.left_at = now()
                 self.channel.outbox.end_pause()
         self.show()
@@ -191,7 +183,7 @@ class Modes:
     def _step_s(self) -> float:
         if self.car.mode is not None:
             return _STEP_S.get(self.car.mode, 0)
-        reporting = now() - self.channel.heard_at < self.firmware.slowest_report_s
+        reporting = now() - self.channel.heard_at < self.car.firmware.slowest_report_s
         return 0 if reporting else max(_STEP_S.values())
 
     def _change_to(self, mode: Mode) -> None:
@@ -209,31 +201,25 @@ class Modes:
         def require_echo() -> None:
             # It would wait for one without reading its input, and a Pi drives on.
             # It cuts a reading to whole centimetres, and takes 0 for none.
-            none = self.reports.no_echo or (self.state["distance"] or 1) < 1
+            none = self.car.reports.no_echo or (self.state["distance"] or 1) < 1
             if mode is Mode.OBSTACLE_AVOIDANCE and none:
                 raise RobotError("no_echo")
 
         def written() -> None:
             self._change_to(mode)
-            self._starts_at, self._reports_needed = now() + 2.3 + 0.2 * mode, 0
-            silent, self.car.drove = mode in _STEP_S, False
-            self._leaves_left = (
-                _BLIND_LEAVES_OF_SILENT_MODE if silent else _BLIND_LEAVES
-            )
+            self._beeps_until = now() + 2.3 + 0.2 * mode
+            self.car.reports_needed, self.car.drove = 0, False
+            self._leaves_left = _BLIND_LEAVES * (2 if mode in _STEP_S else 1)
             # Modes use the lamp and the servo, and leave most sensors unread.
-            stale = (*readings.offered(self.firmware), "lamp", readings.FRONT_SERVO.key)
+            stale = (*readings.offered(self.car.firmware), "lamp", FRONT_SERVO.key)
             self.state.update_soon(dict.fromkeys(stale))
 
         async def perform(run: Run) -> None:
             await succeeded(self.lanes.head.stop())
             if not self.car.manual:
                 await self.leave()
-            if self.firmware.is_arduino:
-                if mode is Mode.OBSTACLE_AVOIDANCE:
-                    # A new link's first report is due soon.
-                    due_at = self.reports.linked_at + self.firmware.slowest_report_s
-                    await self.reports.after(0, due_at - now())
-                await self.car.wait_out_backlog(by_report=True)
+            if self.car.firmware.is_arduino:
+                await self._wait_for_open_path(mode)
             require_echo()
             # Only leaving can follow it, and that need not wait for the car to set off.
             frame, when = protocol.mode(mode), self.car.takes_frames
@@ -246,9 +232,19 @@ class Modes:
         require_echo()
         return Movement(perform=perform, limit_s=self.limit_s)
 
+    async def _wait_for_open_path(self, mode: Mode) -> None:
+        """Keep an Arduino from reading a mode in the digits of an earlier frame."""
+        reports = self.car.reports
+        echo_unknown = mode is Mode.OBSTACLE_AVOIDANCE and not reports.count
+        if echo_unknown or not self.channel.link.proves_delivery:
+            came = await reports.after(reports.count, reports.overdue_at - now())
+            if not came and reports.expected:
+                raise NoAnswerError
+        await self.car.confirm_delivery()
+
     async def _back_to_manual(self) -> None:
         # The owner may be ending a silent mode that we did not start.
-        silent = now() > self.reports.due_by(self.reports.linked_at)
-        if silent and not (self.lanes.body.busy or self.reports.silenced):
+        silent = now() > self.car.reports.due_by(self.car.reports.linked_at)
+        if silent and not (self.lanes.body.busy or self.car.reports.fan_doubts):
             self.car.mode = None
         await self.lanes.stop()

@@ -125,17 +125,11 @@ class Sensors:
 
 
 @dataclass(frozen=True)
-class Gyro:
-    """Rotation and then acceleration, x, y and z, in unknown units."""
+class Extra:
+    """Six readings that only the vendor's sheet knows: the gyro's, or the arm's."""
 
     values: tuple[float, ...]
-
-
-@dataclass(frozen=True)
-class Arm:
-    """The arm's six angles."""
-
-    degrees: tuple[int, ...]
+    of_arm: bool
 
 
 @dataclass(frozen=True)
@@ -143,7 +137,7 @@ class Started:
     """What the Python program prints as it starts."""
 
 
-type Report = Sensors | Gyro | Arm | Started
+type Report = Sensors | Extra | Started
 
 _NUMBER = rb"(-?\d{1,6}(?:\.\d{1,6})?)"
 _REPORT = re.compile(
@@ -196,13 +190,11 @@ class Decoder:
         for match in _REPORT.finditer(stream):
             fields, begin, end = match.groups(), match.start(), match.end()
             if fields[0] is not None:
-                reports.append(
-                    _sensors(fields[:6], opened=stream[begin - 1 : begin] == b"$")
-                )
-            elif fields[6] is not None:
-                reports.append(Gyro(tuple(map(float, fields[6:12]))))
-            elif fields[12] is not None:
-                reports.append(Arm(tuple(map(int, fields[12:]))))
+                opened = stream[begin - 1 : begin] == b"$"
+                reports.append(_sensors(fields[:6], opened=opened))
+            elif numbers := [field for field in fields if field is not None]:
+                kind = int if fields[-1] else float
+                reports.append(Extra(tuple(map(kind, numbers)), of_arm=kind is int))
             else:
                 reports.append(Started())
         self._rest = stream[end:][-_LONGEST_REPORT:]

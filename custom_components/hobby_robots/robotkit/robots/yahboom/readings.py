@@ -1,10 +1,8 @@
 """Which parts of a report are true."""
 
-from ...joints import Joint
 from .firmware import Firmware
 from .protocol import Mode, Sensors
 
-FRONT_SERVO = Joint(id=0, low=0, high=180, part="front_servo")
 LINE = ("line_outer_left", "line_inner_left", "line_inner_right", "line_outer_right")
 OBSTACLE = ("obstacle_left", "obstacle_right")
 LIGHT = ("light_left", "light_right")
@@ -33,15 +31,10 @@ def measured(
     light = dict(zip(LIGHT, report.light, strict=True))
     values: dict[str, object] = {}
     if not report.reduced:
-        values.update(line | obstacle | light)
-        values.update(
-            distance=report.distance_cm, reported_voltage=report.volts, grey=report.grey
-        )
-    elif mode is Mode.LINE_TRACKING:
-        values.update(line)
-    elif mode is Mode.LIGHT_SEEKING:
-        values.update(light)
+        values = {"distance": report.distance_cm, **line, **obstacle, **light}
+        values.update(reported_voltage=report.volts, grey=report.grey)
     elif mode is Mode.FOLLOWING:
-        inverted = firmware.is_arduino
-        values.update({key: seen != inverted for key, seen in obstacle.items()})
+        values = {key: seen != firmware.is_arduino for key, seen in obstacle.items()}
+    elif mode in (Mode.LINE_TRACKING, Mode.LIGHT_SEEKING):
+        values.update(line if mode is Mode.LINE_TRACKING else light)
     return {key: values[key] for key in values.keys() & offered(firmware)}

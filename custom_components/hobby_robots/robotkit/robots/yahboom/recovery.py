@@ -7,16 +7,13 @@ from ...channel import Channel
 from ...clock import happens, now
 from ...joints import Joints
 from ...lanes import Lanes
-from ...links import LinkKind
 from . import protocol
 from .accessories import DARK, Accessories
 from .camera import CameraMount
 from .car import Car
-from .evidence import sent_since
-from .firmware import Firmware
 from .modes import Modes
-from .readings import FRONT_SERVO
-from .reports import LAG_S, UNO_BOOT_S, Reports
+from .reports import LAG_S, UNO_BOOT_S
+from .servos import FRONT_SERVO, TURNING_S
 from .wheels import Drivetrain
 
 _FULL_STOP_SILENCE_S = 6.0
@@ -30,9 +27,7 @@ _LISTENING_GREETING_S = 2.6
 class Recovery:
     """It may have been left doing anything, and only its reports tell of losses."""
 
-    firmware: Firmware
     car: Car
-    reports: Reports
     wheels: Drivetrain
     camera: CameraMount
     accessories: Accessories
@@ -54,11 +49,11 @@ class Recovery:
     @property
     def _may_be_booting(self) -> bool:
         """Opening its USB port resets an Uno, also where a bridge opens that port."""
-        return self.firmware.is_arduino and self.channel.link.kind is LinkKind.SERIAL
+        return self.car.firmware.is_arduino and not self.car.on_ble
 
     async def greet(self) -> None:
         """Stop the car, and step it to its lowest speed."""
-        wheels, reports = self.wheels, self.reports
+        wheels, reports = self.wheels, self.car.reports
         self._ready_by = now() + _GREETING_S
         reports.linked_at = now()
         wheels.speed.forget()
@@ -75,7 +70,7 @@ class Recovery:
 
     async def full_stop(self) -> None:
         """Stop a car that may be driving, in any mode, or jammed by a cut frame."""
-        firmware, dark = self.firmware, self.accessories.light(DARK)
+        firmware, dark = self.car.firmware, self.accessories.light(DARK)
         if firmware.is_arduino and self.car.drove and self.lanes.body_may_run_on:
             # In a burst, what follows the colour is read as one frame, and not obeyed.
             await self.wheels.send_stop()
@@ -98,8 +93,8 @@ class Recovery:
 
     async def _reports_manual(self) -> bool:
         """Listen for the full report that no mode sends, if one is due soon."""
-        reports, patience_s = self.reports, self.firmware.slowest_report_s
-        if not self.firmware.is_arduino:
+        reports, patience_s = self.car.reports, self.car.firmware.slowest_report_s
+        if not self.car.firmware.is_arduino:
             return False
         self._ready_by = reports.linked_at + _LISTENING_GREETING_S
         until = reports.linked_at + patience_s + UNO_BOOT_S * self._may_be_booting
@@ -110,34 +105,34 @@ class Recovery:
 
     def on_full_report(self, report: protocol.Sensors) -> None:
         """Make good what the car may have missed, while deaf or starting."""
-        reports, firmware = self.reports, self.firmware
+        car, reports, first = self.car, self.car.reports, not self.car.reports.count
         # An Arduino keeps time, so a late report can mean a stall since the last one.
-        timed, last_at = firmware.is_arduino and reports.expected, reports.last_at
-        restarted = (
-            not reports.note(report) and self.channel.link.kind is not LinkKind.BLE
-        )
-        if reports.count == 1:
-            restarted = (
-                now() - reports.linked_at > firmware.slowest_report_s + UNO_BOOT_S
-            )
-            # A Pi's Bluetooth module is up long before its program is.
-            restarted |= not (firmware.is_arduino or firmware.announces_itself)
-        if restarted or self.starting:
+        timed, last_at = car.firmware.is_arduino and reports.expected, reports.last_at
+        restarted = not reports.note(report) and (first or not car.on_ble)
+        # A Pi's Bluetooth module is up long before its program is.
+        if restarted or self.starting or (first and car.firmware.boots_unseen):
             self.starting = False
             self.wheels.doubt_speed()
         since = last_at if timed and reports.late else now() - reports.spell_s
-        pile = sent_since(self.channel, since - LAG_S)
-        if len(pile) < 2 or not reports.piles_frames or self.modes.unsettled:
+        pile = car.sent_since(since - LAG_S)
+        if not reports.piles_frames:
+            return
+        mere_stops = all(map(protocol.only_stops, pile))
+        long = any(b"CLR" in data or b"PTZ" in data for data in pile)
+        if long or (car.wheels_still and not mere_stops):
+            # It only now obeys what has waited, and a servo takes the longest.
+            car.backlog_until = max(car.backlog_until, now() + TURNING_S)
+        if len(pile) < 2 or car.unsettled:
             return
         if any(map(protocol.steps_speed, pile)):
             self.wheels.doubt_speed()
         if any(b"PTZ" in data for data in pile):
             self.joints.note({FRONT_SERVO.id: None})
-        # On an Arduino, a full buffer can have cut such a frame, and jammed it.
-        if any(b"CLR" in data or b"PTZ" in data for data in pile):
+        # On an Arduino, a full buffer can have cut a long frame, and jammed it.
+        if long:
             self.accessories.resend_colour()
-        if not self.car.wheels_still:
+        if not car.wheels_still:
             self.wheels.resend_gait()
-        elif self.lanes.body.run is None and not all(map(protocol.only_stops, pile)):
+        elif self.lanes.body.run is None and not mere_stops:
             # A spell that ends in mid-frame has the rest read as a move.
             self.lanes.body.brake(None)

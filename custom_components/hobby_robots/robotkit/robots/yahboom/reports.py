@@ -40,21 +40,14 @@ class Reports:
         self.no_echo = False
         # The last report was as late as after a long spell, whatever it reads.
         self.late = False
-        # How many more reports it takes to show that an Arduino's fan is off.
-        self._fan_doubts = 0
+        # How long the car may have been deaf for it.
+        self.spell_s = 0.0 if self._firmware.is_arduino else self._firmware.deaf_s
+        # How many more reports it takes to show that an Arduino's fan is off. While
+        # that is on, it sends none.
+        self.fan_doubts = 0
         self._put_off_s = 0.0
         # The shortest time seen from one report to the start of the next one's spell.
         self._idle_s: float | None = None
-
-    @property
-    def spell_s(self) -> float:
-        """How long the car may have been deaf for the last report."""
-        return self._firmware.deaf_s if self.late else self._usual_spell_s
-
-    @property
-    def _usual_spell_s(self) -> float:
-        brief = self._firmware.is_arduino and not self.no_echo
-        return 0.04 if brief else self._firmware.deaf_s
 
     @property
     def piles_frames(self) -> bool:
@@ -62,14 +55,9 @@ class Reports:
         return self.spell_s > GAP_S
 
     @property
-    def silenced(self) -> bool:
-        """Whether we may have turned an Arduino's fan on, which ends its reports."""
-        return bool(self._fan_doubts)
-
-    @property
     def expected(self) -> bool:
         """Whether it reports on this link, and has no reason of ours not to."""
-        return bool(self.count) and not self.silenced
+        return bool(self.count) and not self.fan_doubts
 
     @property
     def bound_to_come(self) -> bool:
@@ -89,12 +77,10 @@ class Reports:
         """When silence, if a report is expected, means that nobody is listening."""
         return self.due_by(self.linked_at) + 1
 
-    def due_by(
-        self, listening_since: float, *, put_off_at_most_s: float = math.inf
-    ) -> float:
+    def due_by(self, listening_since: float, most_put_off_s: float = math.inf) -> float:
         """Return the latest time for a report from a car that is in manual."""
         since = max(listening_since, self.last_at)
-        put_off_s = min(self._put_off_s, put_off_at_most_s)
+        put_off_s = min(self._put_off_s, most_put_off_s)
         return since + put_off_s + self._firmware.slowest_report_s
 
     @property
@@ -106,7 +92,7 @@ class Reports:
     @property
     def surely_deaf(self) -> bool:
         """Whether the second-long spell of an Arduino with no echo is due or begun."""
-        long = self._usual_spell_s >= 1
+        long = self._firmware.is_arduino and self.no_echo
         return long and not self.surely_listening and now() < self.overdue_at
 
     def give_up(self) -> None:
@@ -116,7 +102,7 @@ class Reports:
     def fan_toggled(self) -> None:
         """Expect no reports of an Arduino, until it has shown that they go on."""
         was_silent = now() > self.due_by(self.linked_at)
-        self._fan_doubts = 1 if was_silent else _FAN_OFF_REPORTS
+        self.fan_doubts = 1 if was_silent else _FAN_OFF_REPORTS
 
     def put_off(self, seconds: float) -> None:
         """Note that the car is kept busy, as it counts only idle time to a report."""
@@ -125,17 +111,24 @@ class Reports:
     def note(self, report: Sensors) -> bool:
         """Take in a full report. False if the car may have restarted since the last."""
         self.no_echo = report.distance_cm is None
-        idle_s = now() - self.last_at - self._usual_spell_s
+        deaf_s = self._firmware.deaf_s
+        usual_spell_s = (
+            0.04 if self._firmware.is_arduino and not self.no_echo else deaf_s
+        )
+        idle_s = now() - self.last_at - usual_spell_s
         over_s = idle_s - self._put_off_s - (self._idle_s or _USUAL_IDLE_S)
-        self.late = bool(self.count) and over_s > self._firmware.deaf_s / 2
+        self.late = bool(self.count) and over_s > deaf_s / 2
+        self.spell_s = deaf_s if self.late else usual_spell_s
         usual_s = self._idle_s or self._firmware.slowest_report_s
         in_rhythm = idle_s - self._put_off_s < usual_s * 1.2 + _MARGIN_S
+        if not self.count:
+            in_rhythm = now() - self.linked_at < usual_s + UNO_BOOT_S
         if _BURST_S < idle_s < self._firmware.slowest_report_s and not self._put_off_s:
             # It follows a slower rhythm too, but only step by step.
             self._idle_s = min(idle_s, usual_s * 1.1)
         self.count += 1
-        if self._fan_doubts and idle_s > _BURST_S:
-            self._fan_doubts -= 1
+        if self.fan_doubts and idle_s > _BURST_S:
+            self.fan_doubts -= 1
         self.last_at, self._put_off_s = now(), 0.0
         self.wake()
         self._memory.remember("has_reported", True)

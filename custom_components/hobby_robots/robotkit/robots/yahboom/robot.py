@@ -1,6 +1,5 @@
 """A Yahboom car: it confirms nothing, and drives until it is told otherwise."""
 
-from collections.abc import Mapping
 from functools import partial
 from typing import Any, override
 
@@ -8,18 +7,16 @@ from ...clock import now
 from ...controls import Choice, Lamp
 from ...driving import Course, Wheels
 from ...errors import RobotError
-from ...links import LinkKind
 from ...model import Model
 from ...motion import Run
 from ...robot import UNNOTICED_LOSS_S, Robot
 from ...settings import Settings
 from ...sounds import Sounds
 from ...stopping import PendingStop, succeeded
-from . import protocol, readings
+from . import evidence, protocol, readings
 from .accessories import Accessories
 from .camera import CameraMount
 from .car import Car
-from .evidence import Evidence
 from .firmware import Firmware
 from .modes import Modes
 from .recovery import Recovery
@@ -50,31 +47,14 @@ class Yahboom(Robot):
         self.firmware = firmware
         self.reports = reports = Reports(firmware, self.memory)
         self.car = car = Car(firmware, reports, channel, lanes)
-        self.evidence = Evidence(firmware, car, reports, channel)
-        self.wheels = wheels = Drivetrain(firmware, car, reports, channel, lanes)
-        self.camera = camera = CameraMount(car, reports, channel)
-        limit_s = settings.motion_limit_s
-        self.modes = modes = Modes(
-            firmware, car, reports, wheels, camera, channel, lanes, state, limit_s
-        )
-        self.accessories = extras = Accessories(
-            firmware, car, reports, modes, channel, lanes, state
-        )
-        self.servos = Servos(
-            firmware, car, extras, channel, lanes, state, settings.arm_fitted
-        )
-        joints = self.servos.joints
+        self.wheels = wheels = Drivetrain(car, channel, lanes)
+        self.camera = camera = CameraMount(car, channel)
+        self.accessories = accessories = Accessories(car, channel, lanes, state)
+        arm_fitted, limit_s = settings.arm_fitted, settings.motion_limit_s
+        self.servos = Servos(car, accessories, channel, lanes, state, arm_fitted)
+        self.modes = modes = Modes(car, wheels, camera, channel, lanes, state, limit_s)
         self.recovery = Recovery(
-            firmware,
-            car,
-            reports,
-            wheels,
-            camera,
-            extras,
-            joints,
-            modes,
-            channel,
-            lanes,
+            car, wheels, camera, accessories, self.servos.joints, modes, channel, lanes
         )
         self._declare_capabilities()
 
@@ -121,10 +101,9 @@ class Yahboom(Robot):
     @override
     def left_unsettled(self) -> bool:
         # BLE delivers each write whole. Any other link can cut the frame in flight.
-        whole = self.channel.link.kind is LinkKind.BLE
-        cut = not whole and now() < self.channel.outbox.ready_at
+        cut = not self.car.on_ble and now() < self.channel.outbox.ready_at
         cut |= now() - self.car.jam_risked_at < UNNOTICED_LOSS_S
-        return (cut and self.firmware.jams) or self.modes.unsettled
+        return (cut and self.firmware.jams) or self.car.unsettled
 
     @override
     async def confirm_delivery(self) -> None:
@@ -148,15 +127,15 @@ class Yahboom(Robot):
 
     @override
     async def prove_halt(self, stop: PendingStop) -> None:
-        if self.modes.unsettled:
+        if self.car.unsettled:
             await self.confirm_delivery()
             stop.delivered()
             await self.modes.confirm_left(stop)
         else:
-            await self.evidence.delivery(stop)
+            await evidence.delivery(self.car, stop)
             if self.wheels.slowed.is_set():
                 stop.heard()
-        await self.evidence.hearing(stop)
+        await evidence.hearing(self.car, stop)
 
     @override
     async def halt_head(self) -> None:
@@ -180,12 +159,12 @@ class Yahboom(Robot):
             while left_at != self.modes.left_at:
                 await self.modes.wait_out_leaving()
                 left_at = self.modes.left_at
-                await self.evidence.hearing(stop)
+                await evidence.hearing(self.car, stop)
             self.car.camera_stopping = False
 
     @override
     async def before_disconnect(self) -> None:
-        if self.modes.unsettled:
+        if self.car.unsettled:
             # The next link begins with the full stop, so this need not be waited out.
             self.lanes.doubt()
             if self.modes.leaving:
@@ -196,20 +175,17 @@ class Yahboom(Robot):
         self.wheels.forget_stale_speed()
         if not self.car.manual:
             await self.modes.leave()
-        self.car.drove = not self.modes.unsettled
+        self.car.drove = not self.car.unsettled
         await self.wheels.follow(course, run)
 
     @override
     def on_report(self, report: protocol.Report) -> None:
         if isinstance(report, protocol.Sensors):
             self._on_sensors(report)
-        elif isinstance(report, protocol.Gyro):
-            self._show_extra(dict(zip(readings.GYRO, report.values, strict=True)))
-        elif isinstance(report, protocol.Started):
-            self.recovery.starting = True
+        elif isinstance(report, protocol.Extra):
+            self._on_extra(report)
         else:
-            self._show_extra(dict(zip(readings.ARM, report.degrees, strict=True)))
-            self.servos.on_arm(report.degrees)
+            self.recovery.starting = True
         self.reports.wake()
 
     def _on_sensors(self, report: protocol.Sensors) -> None:
@@ -222,11 +198,14 @@ class Yahboom(Robot):
             differs = (board == protocol.ARDUINO_BOARD) != self.firmware.is_arduino
             self.state.update(answers_as=board if differs else "")
 
-    def _show_extra(self, values: Mapping[str, float]) -> None:
+    def _on_extra(self, report: protocol.Extra) -> None:
         """Show readings that no known firmware sends, adding them when first seen."""
-        self.state.update(values)
-        if not self.can.readings.issuperset(values):
-            self.can.readings.update(values)
-            seen = {*self.memory.get("seen", ()), *values}
+        keys = readings.ARM if report.of_arm else readings.GYRO
+        self.state.update(dict(zip(keys, report.values, strict=True)))
+        if report.of_arm:
+            self.servos.on_arm(report.values)
+        if not self.can.readings.issuperset(keys):
+            self.can.readings.update(keys)
+            seen = {*self.memory.get("seen", ()), *keys}
             self.memory.remember("seen", sorted(seen))
             self.changes.tell("capabilities")

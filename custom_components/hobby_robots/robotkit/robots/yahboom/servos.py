@@ -8,19 +8,17 @@ from ...clock import now
 from ...errors import BadInputError
 from ...joints import Joint, Joints
 from ...lanes import Lanes
-from ...links import LinkKind
 from ...motion import JointMove, Lane
 from ...state import State
 from . import protocol
 from .accessories import Accessories
 from .car import Car
-from .firmware import Firmware
 from .protocol import GAP_S
-from .readings import FRONT_SERVO
 
+FRONT_SERVO = Joint(id=0, low=0, high=180, part="front_servo")
 _ARM_IDS = range(1, 7)
 _ARM_GAP_S = 0.2
-_TURNING_S = 0.65
+TURNING_S = 0.65
 _TURNING_GAP_S = 0.75
 
 
@@ -28,7 +26,6 @@ _TURNING_GAP_S = 0.75
 class Servos:
     """They move at their own pace, whatever duration is asked for."""
 
-    firmware: Firmware
     car: Car
     accessories: Accessories
     channel: Channel
@@ -44,10 +41,10 @@ class Servos:
             self.state, servos, self._send, lane=Lane.HEAD, check=self._check_pose
         )
 
-    def on_arm(self, degrees: Sequence[int]) -> None:
+    def on_arm(self, degrees: Sequence[float]) -> None:
         """Take the arm's word for where it is."""
         if max(degrees) <= 180:
-            self.joints.note(dict(zip(_ARM_IDS, degrees, strict=True)))
+            self.joints.note(dict(zip(_ARM_IDS, map(int, degrees), strict=True)))
 
     def _check_pose(self, positions: Mapping[int, int]) -> None:
         self.car.require_manual()
@@ -58,21 +55,21 @@ class Servos:
 
     def _may_turn(self) -> bool:
         """Even a frame that keeps no car busy can push out a stop that waits."""
-        drives_on = not (self.firmware.servo_deafens or self.car.wheels_still)
+        drives_on = not (self.car.firmware.servo_deafens or self.car.wheels_still)
         return drives_on or self.car.standing()
 
     async def _send(self, move: JointMove) -> None:
         def front_servo() -> bytes:
             (degrees,) = self.joints.take(move, [FRONT_SERVO.id]).values()
-            step = self.firmware.servo_step_degrees
+            step = self.car.firmware.servo_step_degrees
             degrees = round(degrees / step) * step
             self.joints.note({FRONT_SERVO.id: degrees})
-            self.lanes.expect_rest(now() + _TURNING_S)
-            if self.channel.link.kind is not LinkKind.BLE:
+            self.lanes.expect_rest(now() + TURNING_S)
+            if not self.car.on_ble:
                 self.car.jam_risked_at = now()
-            if self.car.wheels_still and not self.firmware.servo_deafens:
+            if self.car.wheels_still and not self.car.firmware.servo_deafens:
                 # If a report has begun, the next frame would push this one out.
-                self.channel.outbox.pause(self.firmware.deaf_s)
+                self.channel.outbox.pause(self.car.firmware.deaf_s)
             return protocol.front_servo(degrees)
 
         def arm() -> bytes:
@@ -84,12 +81,12 @@ class Servos:
             return protocol.arm([self.joints.pose[servo] for servo in _ARM_IDS])
 
         if move.positions.keys() & _ARM_IDS:
-            if self.firmware.is_arduino:
-                # With its colour, it overfills the UART of a car that is busy.
-                await self.car.wait_out_backlog()
+            if self.car.firmware.is_arduino:
+                # In a stall's burst, it and its colour would overfill the UART.
+                await self.car.confirm_delivery()
             command = self.car.manual_command(arm, _ARM_GAP_S, self.car.standing)
             await self.channel.send(command)
         if move.positions:
-            gap_s = _TURNING_GAP_S if self.firmware.servo_deafens else GAP_S
+            gap_s = _TURNING_GAP_S if self.car.firmware.servo_deafens else GAP_S
             command = self.car.manual_command(front_servo, gap_s, self._may_turn)
             await self.channel.send(command)

@@ -8,13 +8,11 @@ from ...channel import Channel
 from ...clock import forever, now
 from ...driving import Course, Direction, nearest_step
 from ...lanes import Lanes
-from ...links import LinkKind
 from ...motion import Run
 from ...outbox import Command, Priority
 from .car import STILL, Car
 from .firmware import Firmware
 from .protocol import GAP_S, Camera, Move, Speed, Spin
-from .reports import Reports
 
 # A serial link stays up while its car restarts, at another speed. Only a break in the
 # rhythm of its reports tells, so without them the speed is believed for this long.
@@ -49,17 +47,9 @@ class SpeedTracker:
         self._level = firmware.speeds if firmware.speed_end is Speed.UP else 1
 
     @property
-    def known(self) -> bool:
-        """Whether an end has been reached, from which steps can be counted."""
-        return not self._steps_left
-
-    def at_most(self, level: int) -> bool:
-        """Tell whether the speed is known to be no higher than this."""
-        return self.known and self._level <= level
-
-    def is_at(self, level: int) -> bool:
-        """Tell whether the speed is known to be this one, counted from 1."""
-        return self.known and self._level == level
+    def level(self) -> float:
+        """The speed, from 1. It is infinite until steps have reached an end."""
+        return math.inf if self._steps_left else self._level
 
     def step_toward(self, level: int) -> Speed:
         """Return the next step on the way to a speed, which is taken to be sent."""
@@ -79,9 +69,7 @@ class Drivetrain:
     at once, and is never faster than was asked.
     """
 
-    firmware: Firmware
     car: Car
-    reports: Reports
     channel: Channel
     lanes: Lanes
     _used_at = -math.inf
@@ -89,7 +77,7 @@ class Drivetrain:
 
     def __post_init__(self) -> None:
         """Start not knowing the speed."""
-        self.speed = SpeedTracker(self.firmware)
+        self.speed = SpeedTracker(self.car.firmware)
         # It has been stepped down since it last drove, by frames that each said stop.
         self.slowed = asyncio.Event()
 
@@ -110,10 +98,10 @@ class Drivetrain:
 
     def forget_stale_speed(self) -> None:
         """Forget the speed of a car that may have restarted, unseen, as it stood."""
-        trusted_s = math.inf if self.channel.link.kind is LinkKind.BLE else _TRUSTED_S
-        if self.reports.pi_may_be_booting:
+        trusted_s = math.inf if self.car.on_ble else _TRUSTED_S
+        if self.car.reports.pi_may_be_booting:
             trusted_s = _BOOTING_TRUSTED_S
-        silent_s = now() - max(self._used_at, self.reports.last_at)
+        silent_s = now() - max(self._used_at, self.car.reports.last_at)
         if self.car.wheels_still and silent_s > trusted_s:
             self.speed.forget()
 
@@ -138,14 +126,14 @@ class Drivetrain:
         def wanted() -> bool:
             free = self.lanes.body.run is None and self.car.manual
             idle = free and self.car.standing()
-            lately = self.speed.known and self.channel.has_timer("slow_down")
-            return idle and not (lately or self.speed.at_most(1))
+            lately = self.speed.level < math.inf and self.channel.has_timer("slow_down")
+            return idle and not (lately or self.speed.level == 1)
 
         def encode() -> bytes:
             step = self.speed.step_toward(1)
             self._used_at = now()
             self.channel.cancel_timer("slow_down")
-            if self.speed.at_most(1):
+            if self.speed.level == 1:
                 self.slowed.set()
             self.channel.set_timer("step", 0, self.slow_down_when_idle)
             return self.car.frame(speed=step)
@@ -155,12 +143,12 @@ class Drivetrain:
     async def follow(self, course: Course, run: Run) -> None:
         """Hold a course, in manual, until cancelled."""
         gait, speed = _GAITS[course.direction], self.speed
-        level = nearest_step(course.effort, self.firmware.speeds)
+        level = nearest_step(course.effort, self.car.firmware.speeds)
 
         def encode() -> bytes:
             self._used_at = now()
             step = speed.step_toward(level)
-            if speed.at_most(level) or not self.car.wheels_still:
+            if speed.level <= level or not self.car.wheels_still:
                 self.channel.set_timer("resend", _RESEND_AFTER_S, self.resend_gait)
                 self.car.gait = gait
                 self.slowed.clear()
@@ -171,7 +159,7 @@ class Drivetrain:
         if not self.car.wheels_still:
             # The camera's frames may go first, and must not keep up the old course.
             self.car.gait = gait
-        while self.car.gait_sent != gait or not speed.is_at(level):
+        while self.car.gait_sent != gait or speed.level != level:
             await self.channel.send(command)
             if self.car.gait_sent == gait:
                 run.under_way()
