@@ -57,9 +57,8 @@ class Modes:
         """Whether the car is being given the silence that it needs to end a mode."""
         return now() < self.left_at
 
-    @property
-    def _proof_due_at(self) -> float:
-        return self.car.reports.due_by(self.left_at, _PUT_OFF_AT_MOST_S)
+    def _proof_due_in_s(self) -> float:
+        return self.car.reports.due_by(self.left_at, _PUT_OFF_AT_MOST_S) - now()
 
     def reset(self) -> None:
         """Take the car to be in manual."""
@@ -112,7 +111,7 @@ class Modes:
         """End a drive that has gone ahead of the proof, once that is overdue."""
         if not self.car.reports_needed:
             return
-        left_s, run = self._proof_due_at - now(), self.lanes.body.run
+        left_s, run = self._proof_due_in_s(), self.lanes.body.run
         driving = run is not None and run.live and run.movement.kind is Kind.DRIVE
         if driving and left_s <= 0 and self.car.reports.bound_to_come:
             self.lanes.body.fail(NoAnswerError())
@@ -140,7 +139,7 @@ class Modes:
                 await stop.repeat()
                 stop.heard()
             while self.car.reports_needed and self.car.manual:
-                if (left_s := self._proof_due_at - now()) < 0.001:
+                if (left_s := self._proof_due_in_s()) < 0.001:
                     break
                 await reports.next(left_s)
             if not self.car.reports_needed:

@@ -97,9 +97,8 @@ def colour(red: int, green: int, blue: int) -> bytes:
 
 def mode(wanted: Mode) -> bytes:
     """Encode entering a mode, or braking and leaving any."""
-    return (
-        b"$4WD,MODE10#" if wanted is Mode.MANUAL else f"$4WD,MODE{wanted:d}1#".encode()
-    )
+    digits = "10" if wanted is Mode.MANUAL else f"{wanted:d}1"
+    return f"$4WD,MODE{digits}#".encode()
 
 
 def arm(degrees: Sequence[int]) -> bytes:

@@ -12,7 +12,7 @@ from .accessories import DARK, Accessories
 from .camera import CameraMount
 from .car import Car
 from .modes import Modes
-from .reports import LAG_S, UNO_BOOT_S
+from .reports import UNO_BOOT_S
 from .servos import FRONT_SERVO, TURNING_S
 from .wheels import Drivetrain
 
@@ -106,17 +106,14 @@ class Recovery:
     def on_full_report(self, report: protocol.Sensors) -> None:
         """Make good what the car may have missed, while deaf or starting."""
         car, reports, first = self.car, self.car.reports, not self.car.reports.count
-        # An Arduino keeps time, so a late report can mean a stall since the last one.
-        timed, last_at = car.firmware.is_arduino and reports.expected, reports.last_at
         restarted = not reports.note(report) and (first or not car.on_ble)
         # A Pi's Bluetooth module is up long before its program is.
         if restarted or self.starting or (first and car.firmware.boots_unseen):
             self.starting = False
             self.wheels.doubt_speed()
-        since = last_at if timed and reports.late else now() - reports.spell_s
-        pile = car.sent_since(since - LAG_S)
         if not reports.piles_frames:
             return
+        pile = car.sent_since(reports.waited_since)
         mere_stops = all(map(protocol.only_stops, pile))
         long = any(b"CLR" in data or b"PTZ" in data for data in pile)
         if long or (car.wheels_still and not mere_stops):

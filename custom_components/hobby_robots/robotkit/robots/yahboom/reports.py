@@ -38,21 +38,16 @@ class Reports:
         self.count = 0
         self.last_at = -math.inf
         self.no_echo = False
-        # The last report was as late as after a long spell, whatever it reads.
-        self.late = False
-        # How long the car may have been deaf for it.
-        self.spell_s = 0.0 if self._firmware.is_arduino else self._firmware.deaf_s
+        # The last spell was long enough for frames to push each other out.
+        self.piles_frames = False
+        # Frames that were sent from this time may have waited for the last report.
+        self.waited_since = math.inf
         # How many more reports it takes to show that an Arduino's fan is off. While
         # that is on, it sends none.
         self.fan_doubts = 0
         self._put_off_s = 0.0
         # The shortest time seen from one report to the start of the next one's spell.
         self._idle_s: float | None = None
-
-    @property
-    def piles_frames(self) -> bool:
-        """Whether the last spell was long enough for frames to push each other out."""
-        return self.spell_s > GAP_S
 
     @property
     def expected(self) -> bool:
@@ -111,14 +106,15 @@ class Reports:
     def note(self, report: Sensors) -> bool:
         """Take in a full report. False if the car may have restarted since the last."""
         self.no_echo = report.distance_cm is None
-        deaf_s = self._firmware.deaf_s
-        usual_spell_s = (
-            0.04 if self._firmware.is_arduino and not self.no_echo else deaf_s
-        )
-        idle_s = now() - self.last_at - usual_spell_s
+        deaf_s, is_arduino = self._firmware.deaf_s, self._firmware.is_arduino
+        spell_s = 0.04 if is_arduino and not self.no_echo else deaf_s
+        idle_s = now() - self.last_at - spell_s
         over_s = idle_s - self._put_off_s - (self._idle_s or _USUAL_IDLE_S)
-        self.late = bool(self.count) and over_s > deaf_s / 2
-        self.spell_s = deaf_s if self.late else usual_spell_s
+        if self.count and over_s > deaf_s / 2:
+            # It is as late as after a long spell, whatever it reads. An Arduino keeps
+            # time, so there it can also mean a stall since the last one.
+            spell_s = now() - self.last_at if is_arduino and self.expected else deaf_s
+        self.piles_frames, self.waited_since = spell_s > GAP_S, now() - spell_s - LAG_S
         usual_s = self._idle_s or self._firmware.slowest_report_s
         in_rhythm = idle_s - self._put_off_s < usual_s * 1.2 + _MARGIN_S
         if not self.count:
@@ -130,7 +126,6 @@ class Reports:
         if self.fan_doubts and idle_s > _BURST_S:
             self.fan_doubts -= 1
         self.last_at, self._put_off_s = now(), 0.0
-        self.wake()
         self._memory.remember("has_reported", True)
         return in_rhythm
 

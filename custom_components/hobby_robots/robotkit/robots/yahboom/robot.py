@@ -44,7 +44,6 @@ class Yahboom(Robot):
         """Assemble the parts."""
         super().__init__(model, settings, memory, protocol.Decoder())
         channel, lanes, state = self.channel, self.lanes, self.state
-        self.firmware = firmware
         self.reports = reports = Reports(firmware, self.memory)
         self.car = car = Car(firmware, reports, channel, lanes)
         self.wheels = wheels = Drivetrain(car, channel, lanes)
@@ -56,10 +55,10 @@ class Yahboom(Robot):
         self.recovery = Recovery(
             car, wheels, camera, accessories, self.servos.joints, modes, channel, lanes
         )
-        self._declare_capabilities()
+        self._declare_capabilities(firmware)
 
-    def _declare_capabilities(self) -> None:
-        can, firmware = self.can, self.firmware
+    def _declare_capabilities(self, firmware: Firmware) -> None:
+        can = self.can
         can.readings.update(readings.offered(firmware), self.memory.get("seen", ()))
         can.add_wheels(Wheels(self._drive))
         if firmware.modes:
@@ -85,7 +84,7 @@ class Yahboom(Robot):
     async def greet(self) -> None:
         self.channel.set_timer("silent", _NEVER_REPORTS_S, self.reports.give_up)
         in_doubt = self.lanes.in_doubt or self.memory.get("stop_owed")
-        if in_doubt and self.firmware.has_camera:
+        if in_doubt and self.car.firmware.has_camera:
             # Assume the worst, so that the next halt stops the camera.
             self.car.camera = protocol.Camera.LEVEL
         await self.recovery.greet()
@@ -100,10 +99,10 @@ class Yahboom(Robot):
 
     @override
     def left_unsettled(self) -> bool:
-        # BLE delivers each write whole. Any other link can cut the frame in flight.
+        # Any link but BLE can cut the frame in flight.
         cut = not self.car.on_ble and now() < self.channel.outbox.ready_at
         cut |= now() - self.car.jam_risked_at < UNNOTICED_LOSS_S
-        return (cut and self.firmware.jams) or self.car.unsettled
+        return (cut and self.car.firmware.jams) or self.car.unsettled
 
     @override
     async def confirm_delivery(self) -> None:
@@ -139,9 +138,8 @@ class Yahboom(Robot):
 
     @override
     async def halt_head(self) -> None:
-        if self.recovery.needs_full_stop and (
-            full_stop := self.lanes.body.pending_stop
-        ):
+        full_stop = self.lanes.body.pending_stop
+        if full_stop and self.recovery.needs_full_stop:
             # Without a link this raises, as the full stop would never be sent.
             await self.confirm_delivery()
             await succeeded(full_stop.sent)
@@ -193,9 +191,9 @@ class Yahboom(Robot):
             self.recovery.on_full_report(report)
         self.modes.on_sensors(report)
         self.lanes.show()
-        self.state.update(readings.measured(report, self.firmware, self.car.mode))
+        self.state.update(readings.measured(report, self.car.firmware, self.car.mode))
         if (board := report.printed_by) is not None:
-            differs = (board == protocol.ARDUINO_BOARD) != self.firmware.is_arduino
+            differs = (board == protocol.ARDUINO_BOARD) != self.car.firmware.is_arduino
             self.state.update(answers_as=board if differs else "")
 
     def _on_extra(self, report: protocol.Extra) -> None:
