@@ -135,6 +135,16 @@ class YahboomOrders(Orders):
             menu[self.camera] = 6
         return menu
 
+    def routine(self):
+        order, sim = super().routine(), self.body.sim
+        lately = [data for at, data in sim.record.writes if at > sim.now - 15]
+        leaving = sim.model == "yahboom_arduino" and b"$4WD,MODE10#" in lately
+        if leaving and order.data["repeat"]:
+            # A silent Arduino gets MODE10 again, and with it 7.4 s without any other
+            # frame (Hazards, the full stop). A routine can meet two such waits.
+            order.permit.seconds += 2 * 7.4
+        return order
+
     def horn(self):
         permit = Permit(activities=("horn",), waits=True)
         return act("play_sound", permit, sound="horn", repeat=self.pick((1, 3)))
