@@ -9,7 +9,6 @@ import re
 GAP_S = 0.1
 # A sensor that times out reads about 655, and the programs then measure again.
 NO_ECHO_CM = 500
-ARDUINO_BOARD, PI_BOARD = "Arduino", "Raspberry Pi"
 
 
 class Move(IntEnum):
@@ -119,30 +118,30 @@ class Sensors:
     light: tuple[bool, ...]
     # A mode's report, in which all but one group of digits are made up.
     reduced: bool
-    # The kind of board, where the way that numbers are printed tells.
+    # "arduino" or "pi", where the way that numbers are printed tells.
     printed_by: str | None
 
 
 @dataclass(frozen=True)
-class Extra:
-    """Six readings that only the vendor's sheet knows: the gyro's, or the arm's."""
+class Gyro:
+    """Rotation and then acceleration, x, y and z, in unknown units."""
 
     values: tuple[float, ...]
-    of_arm: bool
 
 
 @dataclass(frozen=True)
-class Started:
-    """What the Python program prints as it starts."""
+class Arm:
+    """The arm's six angles."""
+
+    degrees: tuple[int, ...]
 
 
-type Report = Sensors | Extra | Started
+type Report = Sensors | Gyro | Arm
 
 _NUMBER = rb"(-?\d{1,6}(?:\.\d{1,6})?)"
 _REPORT = re.compile(
     # In modes, a Pi leaves out the "$" and an Arduino may leave out the "#".
     rb"4WD,(?:CSB%b,PV%b,GS(\d{1,4}),LF([01]{4}),HW([01]{2}),GM([01]{2})|%b#|%b#)"
-    rb"|serial is on!"
     % (
         _NUMBER,
         _NUMBER,
@@ -161,9 +160,9 @@ def _sensors(fields: Sequence[bytes], *, opened: bool) -> Sensors:
     )
     printed_by = None
     if b"." in distance:
-        printed_by = ARDUINO_BOARD
+        printed_by = "arduino"
     elif (volts, grey) == (b"8.4", b"0"):
-        printed_by = PI_BOARD
+        printed_by = "pi"
     return Sensors(
         distance_cm=float(distance) if 0 < float(distance) < NO_ECHO_CM else None,
         volts=float(volts),
@@ -172,7 +171,7 @@ def _sensors(fields: Sequence[bytes], *, opened: bool) -> Sensors:
         obstacle=obstacle,
         light=light,
         reduced=(distance, volts, grey) in _ARDUINO_PLACEHOLDERS
-        or (printed_by == PI_BOARD and distance == b"0" and not opened),
+        or (printed_by == "pi" and distance == b"0" and not opened),
         printed_by=printed_by,
     )
 
@@ -180,22 +179,24 @@ def _sensors(fields: Sequence[bytes], *, opened: bool) -> Sensors:
 class Decoder:
     """Finds reports among whatever else the module and the firmware print."""
 
+    # The Python program has said that it has started. Whoever acts on that resets it.
+    started = False
     _rest = b""
 
     def feed(self, data: bytes) -> list[Report]:
         """Return the reports that these bytes complete."""
         stream, end = self._rest + data, 0
+        self.started |= b"serial is on!" in stream
         reports: list[Report] = []
         for match in _REPORT.finditer(stream):
             fields, begin, end = match.groups(), match.start(), match.end()
             if fields[0] is not None:
                 opened = stream[begin - 1 : begin] == b"$"
                 reports.append(_sensors(fields[:6], opened=opened))
-            elif numbers := [field for field in fields if field is not None]:
-                kind = int if fields[-1] else float
-                reports.append(Extra(tuple(map(kind, numbers)), of_arm=kind is int))
+            elif fields[6] is not None:
+                reports.append(Gyro(tuple(map(float, fields[6:12]))))
             else:
-                reports.append(Started())
+                reports.append(Arm(tuple(map(int, fields[12:]))))
         self._rest = stream[end:][-_LONGEST_REPORT:]
         return reports
 

@@ -37,8 +37,6 @@ class Recovery:
     lanes: Lanes
     # It has had the full stop on this link.
     recovered = False
-    # Its program has said that it has started, and has yet to report.
-    starting = False
     _ready_by = -math.inf
 
     @property
@@ -103,13 +101,12 @@ class Recovery:
                 break
         return bool(reports.count)
 
-    def on_full_report(self, report: protocol.Sensors) -> None:
+    def on_full_report(self, report: protocol.Sensors, *, started: bool) -> None:
         """Make good what the car may have missed, while deaf or starting."""
         car, reports, first = self.car, self.car.reports, not self.car.reports.count
         restarted = not reports.note(report) and (first or not car.on_ble)
         # A Pi's Bluetooth module is up long before its program is.
-        if restarted or self.starting or (first and car.firmware.boots_unseen):
-            self.starting = False
+        if restarted or started or (first and car.firmware.boots_unseen):
             self.wheels.doubt_speed()
         if not reports.piles_frames:
             return

@@ -27,6 +27,7 @@ from .wheels import Drivetrain
 _LISTEN_S = 3.0
 # A car that is silent for this long on a new link is no longer expected to report.
 _NEVER_REPORTS_S = 300.0
+_BOARDS = {"arduino": "Arduino", "pi": "Raspberry Pi"}
 
 
 class Yahboom(Robot):
@@ -42,7 +43,8 @@ class Yahboom(Robot):
         memory: dict[str, Any],
     ) -> None:
         """Assemble the parts."""
-        super().__init__(model, settings, memory, protocol.Decoder())
+        self._decoder = protocol.Decoder()
+        super().__init__(model, settings, memory, self._decoder)
         channel, lanes, state = self.channel, self.lanes, self.state
         self.reports = reports = Reports(firmware, self.memory)
         self.car = car = Car(firmware, reports, channel, lanes)
@@ -180,28 +182,27 @@ class Yahboom(Robot):
     def on_report(self, report: protocol.Report) -> None:
         if isinstance(report, protocol.Sensors):
             self._on_sensors(report)
-        elif isinstance(report, protocol.Extra):
-            self._on_extra(report)
+        elif isinstance(report, protocol.Gyro):
+            self._show_extra(readings.GYRO, report.values)
         else:
-            self.recovery.starting = True
+            self._show_extra(readings.ARM, report.degrees)
+            self.servos.on_arm(report.degrees)
         self.reports.wake()
 
     def _on_sensors(self, report: protocol.Sensors) -> None:
         if not report.reduced:
-            self.recovery.on_full_report(report)
+            self.recovery.on_full_report(report, started=self._decoder.started)
+            self._decoder.started = False
         self.modes.on_sensors(report)
         self.lanes.show()
         self.state.update(readings.measured(report, self.car.firmware, self.car.mode))
         if (board := report.printed_by) is not None:
-            differs = (board == protocol.ARDUINO_BOARD) != self.car.firmware.is_arduino
-            self.state.update(answers_as=board if differs else "")
+            differs = (board == "arduino") != self.car.firmware.is_arduino
+            self.state.update(answers_as=_BOARDS[board] if differs else "")
 
-    def _on_extra(self, report: protocol.Extra) -> None:
+    def _show_extra(self, keys: tuple[str, ...], values: tuple[float, ...]) -> None:
         """Show readings that no known firmware sends, adding them when first seen."""
-        keys = readings.ARM if report.of_arm else readings.GYRO
-        self.state.update(dict(zip(keys, report.values, strict=True)))
-        if report.of_arm:
-            self.servos.on_arm(report.values)
+        self.state.update(dict(zip(keys, values, strict=True)))
         if not self.can.readings.issuperset(keys):
             self.can.readings.update(keys)
             seen = {*self.memory.get("seen", ()), *keys}

@@ -41,10 +41,10 @@ class Servos:
             self.state, servos, self._send, lane=Lane.HEAD, check=self._check_pose
         )
 
-    def on_arm(self, degrees: Sequence[float]) -> None:
+    def on_arm(self, degrees: Sequence[int]) -> None:
         """Take the arm's word for where it is."""
         if max(degrees) <= 180:
-            self.joints.note(dict(zip(_ARM_IDS, map(int, degrees), strict=True)))
+            self.joints.note(dict(zip(_ARM_IDS, degrees, strict=True)))
 
     def _check_pose(self, positions: Mapping[int, int]) -> None:
         self.car.require_manual()
