@@ -55,6 +55,19 @@ async def test_colour_that_waited_and_was_cut_does_not_leave_a_jam(house):
     await bot.clock.until(lambda: not bot.sim.jammed, 6)
 
 
+async def test_jam_is_cleared_though_the_full_stop_loses_its_colour(house):
+    bot = await house.add(ARDUINO, options=ARM)
+    await asyncio.sleep(20)
+    move = await meanwhile(bot.call("move_servos", angles=POSE), 0.01)
+    bot.sim.drop()
+    bot.sim.lose_next_frame()
+    with fails("link_lost"):
+        await move
+    assert bot.sim.jammed
+    await bot.until_connected()
+    assert not bot.sim.jammed
+
+
 @pytest.mark.parametrize("model", MODELS)
 async def test_two_stops_in_a_row_are_lost(car, model):
     bot = await car(model, known=True)
@@ -93,7 +106,7 @@ async def test_full_stop_that_comes_as_one_burst_stops_the_wheels(house):
     bot.clear()
     bot.sim.path.restore()
     await asyncio.sleep(0.05)
-    assert frames(bot)[:4] == [STOP, DARK, STOP, MANUAL]
+    assert frames(bot)[:5] == [STOP, DARK, STOP, DARK, MANUAL]
     assert bot.sim.wheels == (0, 0)
 
 

@@ -34,9 +34,10 @@ class Accessories:
         """Return the command that sets a colour, whatever the car is doing."""
 
         def encode() -> bytes:
-            self._colour, self.car.jam_risked_at = colour, now()
+            self._colour = colour
             self.state.update_soon({"lamp": colour})
             if priority is Priority.ORDINARY:
+                self.car.jam_risked_at = now()
                 self.car.reports.put_off(_COLOUR_GAP_S)
             return protocol.colour(*colour.rgb)
 
@@ -44,8 +45,8 @@ class Accessories:
 
     def resend_colour(self) -> None:
         """Send the last colour ahead of all else. It also clears an Arduino's jam."""
-        command = replace(self.light(self._colour), when=self.car.takes_frames)
-        start(self._send_unawaited(command))
+        self.car.jam_risked_at, when = now(), self.car.takes_frames
+        start(self._send_unawaited(replace(self.light(self._colour), when=when)))
 
     async def _send_unawaited(self, colour: Command) -> None:
         with suppress(RobotError):

@@ -208,6 +208,7 @@ class Modes:
             self._change_to(mode)
             self._beeps_until = now() + 2.3 + 0.2 * mode
             self.car.reports_needed, self.car.drove = 0, False
+            self.car.jam_risked_at = -math.inf
             self._leaves_left = _BLIND_LEAVES * (2 if mode in _STEP_S else 1)
             # Modes use the lamp and the servo, and leave most sensors unread.
             stale = (*readings.offered(self.car.firmware), "lamp", FRONT_SERVO.key)

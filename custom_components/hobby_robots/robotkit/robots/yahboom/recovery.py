@@ -44,11 +44,6 @@ class Recovery:
         """Whether a plain stop frame may not be enough."""
         return self.lanes.in_doubt and not self.recovered
 
-    @property
-    def _may_be_booting(self) -> bool:
-        """Opening its USB port resets an Uno, also where a bridge opens that port."""
-        return self.car.firmware.is_arduino and not self.car.on_ble
-
     async def greet(self) -> None:
         """Stop the car, and step it to its lowest speed."""
         wheels, reports = self.wheels, self.car.reports
@@ -57,7 +52,8 @@ class Recovery:
         wheels.speed.forget()
         wheels.slowed.clear()
         await self.lanes.stop_first(always=True)
-        if self._may_be_booting:
+        if self.car.firmware.is_arduino and not self.car.on_ble:
+            # Opening its USB port resets an Uno, also where a bridge opens that port.
             await reports.after(0, reports.linked_at + UNO_BOOT_S - now())
         wheels.slow_down_when_idle()
         if self.lanes.body.run is None:
@@ -79,6 +75,9 @@ class Recovery:
             await self.camera.halt()
         else:
             await self.wheels.send_stop(0.15)
+        if firmware.is_arduino and self.car.jam_risked_at > -math.inf:
+            # No report tells whether the first colour was lost, and a jam is left.
+            await self.channel.send(dark)
         if firmware.modes and not await self._reports_manual():
             await self.modes.leave(_FULL_STOP_SILENCE_S)
             await self.lanes.confirm_delivery()
@@ -95,7 +94,7 @@ class Recovery:
         if not self.car.firmware.is_arduino:
             return False
         self._ready_by = reports.linked_at + _LISTENING_GREETING_S
-        until = reports.linked_at + patience_s + UNO_BOOT_S * self._may_be_booting
+        until = reports.linked_at + patience_s + (0 if self.car.on_ble else UNO_BOOT_S)
         while not reports.count and self.car.manual:
             if not await reports.next(until - now()):
                 break
