@@ -55,9 +55,13 @@ async def test_colour_that_waited_and_was_cut_does_not_leave_a_jam(house):
     await bot.clock.until(lambda: not bot.sim.jammed, 6)
 
 
-async def test_jam_is_cleared_though_the_full_stop_loses_its_colour(house):
+@pytest.mark.parametrize("fan", [False, True])
+async def test_mode_frame_meets_no_jam_though_a_colour_is_lost(house, fan):
     bot = await house.add(ARDUINO, options=ARM)
     await asyncio.sleep(20)
+    if fan:
+        await bot.use("button", "toggle_fan", "press")
+        await asyncio.sleep(1)
     move = await meanwhile(bot.call("move_servos", angles=POSE), 0.01)
     bot.sim.drop()
     bot.sim.lose_next_frame()
@@ -65,7 +69,10 @@ async def test_jam_is_cleared_though_the_full_stop_loses_its_colour(house):
         await move
     assert bot.sim.jammed
     await bot.until_connected()
-    assert not bot.sim.jammed
+    await choose(bot, "line_tracking")
+    await asyncio.sleep(4)
+    assert bot.sim.mode == "line"
+    assert not any("digits" in words for words in bot.sim.record.hazards)
 
 
 @pytest.mark.parametrize("model", MODELS)

@@ -14,6 +14,7 @@ from ...outbox import Command, Priority
 from ...state import State
 from ...stopping import PendingStop, succeeded
 from . import protocol, readings
+from .accessories import Accessories
 from .camera import CameraMount
 from .car import Car
 from .protocol import GAP_S, Mode, Sensors
@@ -40,10 +41,10 @@ class Modes:
     car: Car
     wheels: Drivetrain
     camera: CameraMount
+    accessories: Accessories
     channel: Channel
     lanes: Lanes
     state: State
-    limit_s: float
     # The end of the silence that followed the last frame to leave.
     left_at = -math.inf
     # The end of the beeps that open or close a mode.
@@ -191,8 +192,8 @@ class Modes:
         self.wheels.speed.forget()
         self.show()
 
-    def choose(self, name: str) -> Movement | Job:
-        """Enter the mode of this name."""
+    def choose(self, limit_s: float, name: str) -> Movement | Job:
+        """Enter the mode of this name, for a limited time."""
         mode = Mode[name.upper()]
         if mode is Mode.MANUAL:
             return self._back_to_manual
@@ -230,11 +231,13 @@ class Modes:
             await forever()
 
         require_echo()
-        return Movement(perform=perform, limit_s=self.limit_s)
+        return Movement(perform=perform, limit_s=limit_s)
 
     async def _wait_for_open_path(self, mode: Mode) -> None:
         """Keep an Arduino from reading a mode in the digits of an earlier frame."""
         reports = self.car.reports
+        if self.car.jam_risked_at > -math.inf:
+            self.accessories.resend_colour()
         echo_unknown = mode is Mode.OBSTACLE_AVOIDANCE and not reports.count
         if echo_unknown or not self.channel.link.proves_delivery:
             came = await reports.after(reports.count, reports.overdue_at - now())

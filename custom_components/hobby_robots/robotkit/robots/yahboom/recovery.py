@@ -12,7 +12,7 @@ from .accessories import DARK, Accessories
 from .camera import CameraMount
 from .car import Car
 from .modes import Modes
-from .reports import UNO_BOOT_S
+from .reports import LAG_S, UNO_BOOT_S
 from .servos import FRONT_SERVO, TURNING_S
 from .wheels import Drivetrain
 
@@ -75,10 +75,11 @@ class Recovery:
             await self.camera.halt()
         else:
             await self.wheels.send_stop(0.15)
-        if firmware.is_arduino and self.car.jam_risked_at > -math.inf:
-            # No report tells whether the first colour was lost, and a jam is left.
-            await self.channel.send(dark)
-        if firmware.modes and not await self._reports_manual():
+        manual = firmware.is_arduino and await self._reports_manual()
+        if firmware.modes and not manual:
+            if firmware.is_arduino and self.car.jam_risked_at > -math.inf:
+                # Had the first colour been lost, a jam would spoil the next frame.
+                await self.channel.send(dark)
             await self.modes.leave(_FULL_STOP_SILENCE_S)
             await self.lanes.confirm_delivery()
             self.modes.count_reports()
@@ -86,13 +87,11 @@ class Recovery:
             # Two of the modes leave the lamp lit.
             await self.channel.send(dark)
             self._ready_by = now() + _GREETING_S
-        self.recovered, self.car.jam_risked_at = True, -math.inf
+        self.recovered = True
 
     async def _reports_manual(self) -> bool:
-        """Listen for the full report that no mode sends, if one is due soon."""
+        """Listen for an Arduino's full report, which no mode sends."""
         reports, patience_s = self.car.reports, self.car.firmware.slowest_report_s
-        if not self.car.firmware.is_arduino:
-            return False
         self._ready_by = reports.linked_at + _LISTENING_GREETING_S
         until = reports.linked_at + patience_s + (0 if self.car.on_ble else UNO_BOOT_S)
         while not reports.count and self.car.manual:
@@ -107,15 +106,15 @@ class Recovery:
         # A Pi's Bluetooth module is up long before its program is.
         if restarted or started or (first and car.firmware.boots_unseen):
             self.wheels.doubt_speed()
-        if not reports.piles_frames:
+        if not (reports.piles_frames and car.manual):
             return
-        pile = car.sent_since(reports.waited_since)
+        pile = car.sent_since(max(reports.waited_since, self.modes.left_at - LAG_S))
         mere_stops = all(map(protocol.only_stops, pile))
         long = any(b"CLR" in data or b"PTZ" in data for data in pile)
         if long or (car.wheels_still and not mere_stops):
             # It only now obeys what has waited, and a servo takes the longest.
             car.backlog_until = max(car.backlog_until, now() + TURNING_S)
-        if len(pile) < 2 or car.unsettled:
+        if len(pile) < 2:
             return
         if any(map(protocol.steps_speed, pile)):
             self.wheels.doubt_speed()
@@ -126,6 +125,6 @@ class Recovery:
             self.accessories.resend_colour()
         if not car.wheels_still:
             self.wheels.resend_gait()
-        elif self.lanes.body.run is None and not mere_stops:
+        elif not (self.lanes.body.run or mere_stops or car.unsettled):
             # A spell that ends in mid-frame has the rest read as a move.
             self.lanes.body.brake(None)

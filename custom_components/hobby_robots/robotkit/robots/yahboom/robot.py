@@ -42,41 +42,39 @@ class Yahboom(Robot):
         settings: Settings,
         memory: dict[str, Any],
     ) -> None:
-        """Assemble the parts."""
+        """Assemble the parts, and declare what they can do."""
         self._decoder = protocol.Decoder()
         super().__init__(model, settings, memory, self._decoder)
-        channel, lanes, state = self.channel, self.lanes, self.state
+        can, channel, lanes, state = self.can, self.channel, self.lanes, self.state
         self.reports = reports = Reports(firmware, self.memory)
         self.car = car = Car(firmware, reports, channel, lanes)
         self.wheels = wheels = Drivetrain(car, channel, lanes)
         self.camera = camera = CameraMount(car, channel)
-        self.accessories = accessories = Accessories(car, channel, lanes, state)
-        arm_fitted, limit_s = settings.arm_fitted, settings.motion_limit_s
-        self.servos = Servos(car, accessories, channel, lanes, state, arm_fitted)
-        self.modes = modes = Modes(car, wheels, camera, channel, lanes, state, limit_s)
+        extras = Accessories(car, channel, lanes, state)
+        self.servos = Servos(car, extras, channel, lanes, state, settings.arm_fitted)
+        self.modes = Modes(car, wheels, camera, extras, channel, lanes, state)
+        joints = self.servos.joints
         self.recovery = Recovery(
-            car, wheels, camera, accessories, self.servos.joints, modes, channel, lanes
+            car, wheels, camera, extras, joints, self.modes, channel, lanes
         )
-        self._declare_capabilities(firmware)
 
-    def _declare_capabilities(self, firmware: Firmware) -> None:
-        can = self.can
         can.readings.update(readings.offered(firmware), self.memory.get("seen", ()))
         can.add_wheels(Wheels(self._drive))
         if firmware.modes:
             names = tuple(mode.name.lower() for mode in firmware.modes)
-            can.choices["mode"] = Choice(names, self.modes.choose)
+            choose = partial(self.modes.choose, settings.motion_limit_s)
+            can.choices["mode"] = Choice(names, choose)
             can.assumed.add("mode")
         if firmware.has_camera:
             can.actions["nudge_camera"] = self.camera.nudge
             can.buttons["level_camera"] = self.camera.level
-        can.lamps["lamp"] = Lamp(show=self.accessories.show, colour=True)
+        can.lamps["lamp"] = Lamp(show=extras.show, colour=True)
         can.assumed.add("lamp")
-        can.add_joints(self.servos.joints)
-        can.add_sounds(Sounds({"horn": 1}, self.accessories.sound_horn))
-        can.buttons["horn"] = partial(self.accessories.sound_horn, [1], 0, 1)
+        can.add_joints(joints)
+        can.add_sounds(Sounds({"horn": 1}, extras.sound_horn))
+        can.buttons["horn"] = partial(extras.sound_horn, [1], 0, 1)
         if firmware.is_car:
-            can.buttons["toggle_fan"] = self.accessories.toggle_fan
+            can.buttons["toggle_fan"] = extras.toggle_fan
 
     @override
     async def probe(self) -> bool:
