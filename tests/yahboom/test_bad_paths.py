@@ -130,6 +130,20 @@ async def test_silent_mode_of_a_silent_arduino_is_left_again_and_again(house, lo
     assert bot.sim.mode == "manual"
 
 
+@pytest.mark.parametrize("after_s", [6.5, 7, 7.5, 8])
+async def test_second_frame_to_leave_does_not_join_a_colour(house, after_s):
+    bot = await house.add(ARDUINO)
+    bot.sim.distance_cm = 9
+    await choose(bot, "obstacle_avoidance")
+    await asyncio.sleep(6)
+    bot.sim.lose_next_frame()
+    await bot.call("stop")
+    await asyncio.sleep(after_s)
+    await bot.use("light", "lamp", "turn_on")
+    await bot.clock.until(lambda: bot.sim.mode == "manual", 15)
+    assert not any("CLR255" in words for words in bot.sim.record.hazards)
+
+
 @pytest.mark.parametrize("connection", ["ble", "serial"])
 async def test_mode_is_kept_out_of_a_burst(house, connection):
     bot = await house.add(ARDUINO, connection=connection)

@@ -48,7 +48,8 @@ class YahboomBody(Body):
         # Nor that later frames have pushed it out of a car that waited for an echo.
         hung = self.sim.now < self._no_echo_at + 30
         unseen = activity == "mode" and (self.link == "serial" or hung)
-        report_s = 4.3 if self.sim.model == "yahboom_arduino" else 13
+        # An Arduino's takes 4.3 s, and a colour that may wait there is given a step.
+        report_s = 4.3 + 5 if self.sim.model == "yahboom_arduino" else 13
         return 6.2 + report_s + 5 - self.recovery_s if unseen else 0.0
 
     def repeat_s(self, activity):
@@ -140,9 +141,9 @@ class YahboomOrders(Orders):
         lately = [data for at, data in sim.record.writes if at > sim.now - 15]
         leaving = sim.model == "yahboom_arduino" and b"$4WD,MODE10#" in lately
         if leaving and order.data["repeat"]:
-            # A silent Arduino gets MODE10 again, and with it 7.4 s without any other
-            # frame (Hazards, the full stop). A routine can meet two such waits.
-            order.permit.seconds += 2 * 7.4
+            # A silent Arduino gets MODE10 again, and with it up to 11.2 s without any
+            # other frame: a step before, and 6.2 s after. A routine can meet two.
+            order.permit.seconds += 2 * 11.2
         return order
 
     def horn(self):

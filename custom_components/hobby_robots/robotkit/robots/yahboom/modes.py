@@ -3,6 +3,7 @@
 import asyncio
 from dataclasses import dataclass
 import math
+import re
 
 from ...channel import Channel
 from ...clock import forever, now
@@ -24,7 +25,10 @@ from .wheels import Drivetrain
 
 _OFF_GAP_S = 1.2
 # These modes send no reports, and read their input only between steps.
-_STEP_S = {Mode.OBSTACLE_AVOIDANCE: 5.0, Mode.COLOUR_SWEEP: 0.75}
+_LONGEST_STEP_S = 5.0
+_STEP_S = {Mode.OBSTACLE_AVOIDANCE: _LONGEST_STEP_S, Mode.COLOUR_SWEEP: 0.75}
+# An Arduino can read another mode in such a frame, if the frame to leave joins it.
+_SPOILS = re.compile(rb"\$4WD,(PTZ|CLR(?!000))")
 # Each beeps for a second, so a car that has its reasons for silence gets no more, or
 # twice as many after a mode that no report would betray.
 _BLIND_LEAVES = 2
@@ -86,9 +90,12 @@ class Modes:
             await self.camera.halt()
             gap_s = max(self._beeps_until - now(), 0) + self._step_s() + _OFF_GAP_S
             if self.car.reports_needed:
-                # It may be in manual, and deaf for a report, with frames waiting.
-                outbox, deaf_s = self.channel.outbox, self.car.firmware.deaf_s
-                outbox.pause(outbox.written_at + deaf_s + LAG_S - now())
+                # Frames may be waiting for the end of a report, or of a mode's step.
+                outbox, deaf_s = self.channel.outbox, self.car.firmware.deaf_s + LAG_S
+                lately = self.car.sent_since(now() - _LONGEST_STEP_S)
+                if self.car.firmware.is_arduino and any(map(_SPOILS.match, lately)):
+                    deaf_s = _LONGEST_STEP_S
+                outbox.pause(outbox.written_at + deaf_s - now())
 
         def written() -> None:
             self.left_at, self._count_from = now() + gap_s, math.inf
@@ -184,7 +191,7 @@ class Modes:
         if self.car.mode is not None:
             return _STEP_S.get(self.car.mode, 0)
         reporting = now() - self.channel.heard_at < self.car.firmware.slowest_report_s
-        return 0 if reporting else max(_STEP_S.values())
+        return 0 if reporting else _LONGEST_STEP_S
 
     def _change_to(self, mode: Mode) -> None:
         self.car.mode = mode

@@ -114,17 +114,17 @@ class Recovery:
         if long or (car.wheels_still and not mere_stops):
             # It only now obeys what has waited, and a servo takes the longest.
             car.backlog_until = max(car.backlog_until, now() + TURNING_S)
-        if len(pile) < 2:
+        if long and len(pile) > 1:
+            # On an Arduino, a full buffer can have cut that frame, and jammed it.
+            self.accessories.resend_colour()
+        if len(pile) < 2 or car.unsettled:
             return
         if any(map(protocol.steps_speed, pile)):
             self.wheels.doubt_speed()
         if any(b"PTZ" in data for data in pile):
             self.joints.note({FRONT_SERVO.id: None})
-        # On an Arduino, a full buffer can have cut a long frame, and jammed it.
-        if long:
-            self.accessories.resend_colour()
         if not car.wheels_still:
             self.wheels.resend_gait()
-        elif not (self.lanes.body.run or mere_stops or car.unsettled):
+        elif self.lanes.body.run is None and not mere_stops:
             # A spell that ends in mid-frame has the rest read as a move.
             self.lanes.body.brake(None)
