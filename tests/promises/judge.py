@@ -170,7 +170,8 @@ class Judge:
             self._begins(activity, detail)
         if not self._link_excuses():
             for activity, detail in self._doing:
-                covered = any(self._covers(each, activity) for each in self._permits)
+                newest_first = reversed(self._permits)
+                covered = any(self._covers(each, activity) for each in newest_first)
                 if not (covered or self._loss_unseen(activity)):
                     self.breach(f"runaway: {activity} ({detail}) past every deadline")
         if self._body.moves and not self.breaches:
