@@ -182,7 +182,8 @@ class Motion:
         self._confirm = confirm
         self._brake = brake
         self._last_kind: Kind | None = None
-        self._last_order = 0
+        # Changes with each movement and each stop that is asked for, link or no link.
+        self.last_order = 0
 
     @property
     def busy(self) -> bool:
@@ -203,9 +204,9 @@ class Motion:
 
     async def perform(self, movement: Movement, *, wait: bool) -> None:
         """Start a movement in place of the current one."""
-        if (order := movement.order or next_order()) < self._last_order:
+        if (order := movement.order or next_order()) < self.last_order:
             return
-        self._last_order = order
+        self.last_order = order
         run = Run(self, movement, wait=wait)
         if (previous := self.run) is not None:
             self._hand_over(previous, run)
@@ -281,7 +282,7 @@ class Motion:
 
     def abandon(self, error: RobotError | None) -> None:
         """End whatever runs without sending anything."""
-        self._last_order = next_order()
+        self.last_order = next_order()
         if (run := self.run) is not None:
             if error is None and run.movement.kind is Kind.STORAGE:
                 error = RobotError("storing_interrupted")
