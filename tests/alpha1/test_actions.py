@@ -338,3 +338,22 @@ async def test_refusal_reaches_a_joystick_that_has_moved_on(bot):
     bot.sim.plug_charger()
     await steer(bot, 1, 0, 0.5)
     assert commands(bot) == [PLAY, STOP]
+
+
+@pytest.mark.parametrize("lost", [1, 2, 3])
+async def test_each_lost_stop_costs_half_a_second(bot, clock, lost):
+    await bot.call("play_animation", animation="push-up", wait=False)
+    for _ in range(lost):
+        bot.sim.lose_next_frame()
+    stop = await meanwhile(bot.call("stop"))
+    assert await clock.until(lambda: not bot.sim.moving) < 0.53 * lost
+    await stop
+
+
+async def test_stop_at_the_robot_before_an_action_proves_no_later_stop(bot):
+    bot.sim.press_stop()
+    play = await meanwhile(bot.call("play_animation", animation="push-up"))
+    bot.sim.lose_next_frame()
+    await asyncio.gather(bot.call("stop"), play)
+    assert list(bot.sim.played) == ["push-up"]
+    assert not bot.sim.moving

@@ -312,3 +312,67 @@ async def test_a_move_that_waits_for_a_first_one_goes_in_pieces(bot):
     await bot.call("move_servo", servo=1, angle=140, duration=4, wait=False)
     await bot.call("stop")
     await bot.clock.until(lambda: not bot.sim.moving, 0.5)
+
+
+async def test_known_joint_goes_in_pieces_beside_an_unknown_one(bot):
+    await bot.call("move_servo", servo=1, angle=40)
+    bot.clear()
+    await bot.call("move_servos", angles={1: 140, 6: 100}, duration=4, wait=False)
+    assert frames(bot) == [
+        (MOVE_ONE, bytes([6, 100, 200, 0, 10])),
+        (MOVE_ONE, bytes([1, 50, 20, 0, 10])),
+    ]
+
+
+async def test_first_move_does_not_hold_up_another_joints_pieces(bot):
+    await bot.call("move_servo", servo=1, angle=40)
+    await bot.call("move_servo", servo=1, angle=140, duration=2, wait=False)
+    await bot.call("move_servo", servo=6, angle=10, duration=5, wait=False)
+    assert await bot.clock.until(lambda: bot.sim.angles[0] == 140) < 2.3
+
+
+async def test_pose_outlasts_a_move_that_is_refused(bot):
+    await stand(bot)
+    bot.sim.plug_charger()
+    with fails("on_charger"):
+        await bot.call("move_servos", angles={1: 10, 2: 10}, duration=5)
+    assert float(bot.state("number", "joint_1")) == 90
+    bot.sim.unplug_charger()
+    await bot.call("move_servo", servo=1, angle=10, duration=5, wait=False)
+    await bot.call("stop")
+    await bot.clock.until(lambda: not bot.sim.moving, 0.5)
+
+
+async def test_lost_move_that_is_replaced_gives_no_false_start(bot):
+    await stand(bot)
+    bot.sim.lose_next_frame()
+    lost = await meanwhile(bot.call("move_servo", servo=1, angle=0, duration=0.4), 0.1)
+    await bot.call("move_servo", servo=1, angle=10, duration=5)
+    await lost
+    # A first piece from 0 would throw it there from 90.
+    assert frames(bot) == [(MOVE_ONE, bytes([1, 10, 250, 0, 250]))]
+
+
+async def test_move_that_a_burst_drops_is_not_taken_for_done(bot):
+    await stand(bot)
+    bot.sim.path.stall()
+    bot.sim.after(2, bot.sim.path.restore)
+    late = await meanwhile(bot.call("move_servo", servo=1, angle=0, duration=0.4), 0.1)
+    with fails("servo_failed"):
+        await bot.call("move_servo", servo=2, angle=0, duration=0.4)
+    await late
+    assert bot.sim.record.violations.pop().startswith("drops a move")
+    assert bot.state("number", "joint_2") == "unknown"
+
+
+@pytest.mark.parametrize(
+    "how", [{"options": {"connection_mode": "on_demand", "idle_time": 2}}]
+)
+@pytest.mark.parametrize("action", ["release_servos", "read_angles"])
+async def test_stop_calls_off_going_limp_that_waits_for_a_link(bot, action):
+    await bot.until_disconnected()
+    release = await meanwhile(bot.call(action, confirm=True))
+    await bot.call("stop")
+    with fails("called_off"):
+        await release
+    assert bot.sim.limp == []

@@ -1,7 +1,7 @@
 """An Alpha 1's clock, and the alarm at which it plays an action by itself."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime, time
 
 from ...animations import Animations
@@ -23,8 +23,8 @@ class AlarmClock:
 
     async def sync_clock(self) -> None:
         """Send the time as it is when the frame leaves."""
-        command = replace(
-            request(Cmd.SET_CLOCK), frame=lambda: protocol.set_clock(self._local_time())
+        command = request(
+            Cmd.SET_CLOCK, frame=lambda: protocol.set_clock(self._local_time())
         )
         if (await self._channel.send(command, tries=2)).params[0]:
             raise RobotError("refused")
@@ -37,13 +37,12 @@ class AlarmClock:
             raise BadInputError("field_missing", field="animation")
         name = b"" if animation is None else self._animations.find(animation).code
         data = protocol.set_alarm(time, name, enabled=enabled, daily=daily)
-        command = replace(request(Cmd.SET_ALARM), frame=data)
 
         async def job() -> None:
             # An alarm by a wrong clock would set it moving at some other hour.
             if enabled:
                 await self.sync_clock()
-            await self._channel.send(command, tries=2)
+            await self._channel.send(request(Cmd.SET_ALARM, frame=data), tries=2)
 
         return job
 

@@ -1,13 +1,16 @@
 """When an Alpha 1's servos can take a command, and when they come to rest."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 import math
 
 from ...channel import Channel
 from ...clock import now
+from ...errors import RobotError
 from ...lanes import Lanes
 from ...outbox import Command, Priority
-from .protocol import Report
+from .protocol import Cmd, Report
+from .requests import refusal, request
 
 BETWEEN_S = 0.2
 _JITTER_S = 0.02
@@ -19,33 +22,27 @@ class Bus:
 
     _channel: Channel
     _lanes: Lanes
-    # How many motions and stops have been asked for.
-    orders: int = 0
-    # What has been sent travels until then, whatever happens.
-    still_at: float = -math.inf
-    # The greeting opens it.
-    _free: bool = False
     _free_at: float = -math.inf
 
-    def expect_rest(self, at: float, *, sure: bool = True) -> None:
+    def expect_rest(self, seconds: float, *, sure: bool = True) -> None:
         """Nothing ends a move, so a later and shorter one brings rest no sooner."""
-        if at > now():
-            at = self.still_at = max(self.still_at, at)
-        self._lanes.expect_rest(at, sure=sure)
+        self._lanes.expect_rest(max(self._lanes.rest_at, now() + seconds), sure=sure)
 
     def keep_clear(self, seconds: float) -> None:
         """Leave the servos alone for a while."""
-        self._free = False
         self._free_at = max(self._free_at, now() + seconds + _JITTER_S)
-        self._channel.set_timer("bus", self._free_at - now(), self._open)
-
-    def _open(self) -> None:
-        self._free = True
-        self._channel.outbox.pump()
+        self._channel.set_timer("bus", self._free_at - now(), self._channel.outbox.pump)
 
     async def send(self, command: Command) -> Report:
         """Send a command once the servos are free, and return its reply."""
-        self.orders += command.priority is Priority.MOTION
-        held = replace(command, when=lambda: self._free)
+        # A timer can go off a hair early.
+        held = replace(command, when=lambda: now() > self._free_at - 1e-4)
         report: Report = await self._channel.send(held)
         return report
+
+    async def move(self, encode: Callable[[], bytes], *cmds: Cmd) -> None:
+        """Send a command that moves it, and so must never be sent twice."""
+        ask = request(cmds[0], 0, lambda r: r.cmd in cmds or refusal(r) == "on_charger")
+        reply = await self.send(replace(ask, frame=encode, priority=Priority.MOTION))
+        if refusal(reply) == "on_charger":
+            raise RobotError("on_charger")

@@ -3,14 +3,14 @@
 import asyncio
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 import math
 
 from ...channel import Channel
 from ...clock import happens, now
 from ...errors import LinkError, NoAnswerError, RobotError
 from .protocol import Cmd, Report
-from .requests import GAP_S, REPLY_S, awaiting, request
+from .requests import GAP_S, REPLY_S, request
 
 # For each try, the silence after which it has failed.
 ONE_TRY = (3.0,)
@@ -52,16 +52,15 @@ class Listing:
         if self.under_way:
             return
 
-        def written() -> None:
+        def sent() -> None:
             # The end of an earlier list may yet come, and needs its beginning.
             self._names = self._names or []
             self._asked_at = now()
             self._note_activity()
 
-        reply = awaiting(lambda report: report.cmd in _PARTS)
-        ask = replace(request(Cmd.LIST), reply=reply, key="list")
+        ask = request(Cmd.LIST, 0, lambda r: r.cmd in _PARTS, key="list", on_write=sent)
         with suppress(NoAnswerError):
-            await self._channel.send(replace(ask, on_write=written))
+            await self._channel.send(ask)
 
     async def read(self, silences_s: Sequence[float]) -> None:
         """Wait for a whole list, for as long as names keep coming."""
@@ -83,23 +82,19 @@ class Listing:
             self._names = []
         if self._names is None or report.cmd not in _PARTS:
             return
-        self._note_activity()
         if report.cmd is Cmd.NAME:
             self._names.append(report.params.rstrip(b"\0"))
-        if report.cmd is Cmd.LIST_END:
-            self._end(self._names, failed=bool(report.params[0]))
-        elif len(self._names) >= _MOST_NAMES:
-            self._end(self._names, failed=False)
+        ended = report.cmd is Cmd.LIST_END
+        if ended or len(self._names) >= _MOST_NAMES:
+            names, self._names = self._names, None
+            self._failed = ended and bool(report.params[0])
+            if not self._failed:
+                self._on_list(names)
+            self._ended.set()
+            self._ended = asyncio.Event()
+        self._note_activity()
 
     def _note_activity(self) -> None:
         self._active_at = now()
         self._channel.set_timer("listing", REPLY_S + GAP_S, self._channel.outbox.pump)
-        self._channel.outbox.pump()
-
-    def _end(self, names: list[bytes], *, failed: bool) -> None:
-        self._names, self._failed = None, failed
-        if not failed:
-            self._on_list(names)
-        self._ended.set()
-        self._ended = asyncio.Event()
         self._channel.outbox.pump()

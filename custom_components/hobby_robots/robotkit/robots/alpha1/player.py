@@ -1,7 +1,6 @@
 """Playing an Alpha 1's actions, and hearing of their ends."""
 
 import asyncio
-from collections.abc import Callable
 from dataclasses import dataclass, field
 import math
 
@@ -28,15 +27,6 @@ def _stem(raw: bytes) -> str:
     return protocol.file_name(raw).casefold().lstrip(protocol.MARKS)
 
 
-def _refusal(reply: Report, action: Animation) -> RobotError | None:
-    if reply == requests.CHARGER_REFUSAL:
-        return RobotError("on_charger")
-    if not (code := reply.params[0]):
-        return None
-    low = code == protocol.TOO_LOW_TO_PLAY
-    return RobotError("battery_too_low" if low else "action_missing", value=action.name)
-
-
 @dataclass
 class Player:
     """Follows the action in hand, which may outlast the movement that started it."""
@@ -46,7 +36,6 @@ class Player:
     _card: Card
     _body: Motion
     _events: Signals
-    _recheck_pause: Callable[[], None]
     # The files that the robot has denied having, since it last stood still.
     missing: set[bytes] = field(default_factory=set)
     # The way that the action in hand walks, if it is a pass of a walk.
@@ -54,43 +43,41 @@ class Player:
     _action: Animation | None = None
     _run: Run | None = None
     _refused: RobotError | None = None
-    _pose_before: dict[int, int] = field(default_factory=dict)
     _answered: asyncio.Event = field(default_factory=asyncio.Event)
     _over: asyncio.Event = field(default_factory=asyncio.Event)
     _stopped_at: float = -math.inf
+    _reply_due_by: float = -math.inf
 
-    def reset(self) -> None:
-        """Note that nothing of ours is playing, or has an end still to announce."""
+    def reset(self, stopped_at: float = -math.inf) -> None:
+        """Note that nothing of ours is playing. What a stop ends is still announced."""
         self._action = self.direction = None
-        self._stopped_at = -math.inf
-        self._pose_before = {}
+        self._stopped_at = stopped_at
         self.missing.clear()
 
-    def stopped(self) -> None:
-        """Note that whatever played is being stopped."""
-        pose = self._pose_before
-        self.reset()
-        # The action's refusal may still be on its way.
-        self._pose_before, self._stopped_at = pose, now()
+    def is_stop_reply(self, report: Report) -> bool:
+        """Tell a stop's reply from one sent unasked, before an action had arrived."""
+        return report.cmd is Cmd.STOP and now() >= self._reply_due_by
 
     def on_report(self, report: Report) -> None:
         """Follow an action from its reply to its end."""
         if self._run is not None and report.cmd in (Cmd.PLAY, Cmd.WHILE_CHARGING):
-            self._run.unanswered = False
+            self._run.unanswered, self._reply_due_by = False, -math.inf
         if report.cmd is Cmd.STOP:
             self._stopped_at = now()
+        key = requests.refusal(report)
         if (action := self._action) is None:
-            if report.cmd is Cmd.PLAY or report == requests.CHARGER_REFUSAL:
-                self._settle_pose(report)
-            elif report.cmd in (Cmd.STOP, Cmd.HEARTBEAT, Cmd.ENDED):
-                # Replies come in order, so a refusal after this is something else's.
-                self._pose_before = {}
-            if report.cmd is Cmd.ENDED:
-                self._on_own_action_ended(report.params)
-        elif report.cmd is Cmd.PLAY or (
-            report == requests.CHARGER_REFUSAL and not self._answered.is_set()
-        ):
-            self._on_answer(report, action)
+            cut_short = now() < self._stopped_at + _CUT_SHORT_S
+            ended = report.cmd is Cmd.ENDED and not cut_short
+            if ended and _stem(report.params) not in ("", *_RESET_POSES):
+                # The robot began this one by itself, as at its alarm.
+                self._tell_finished(self._card.name_of_ended(report.params))
+        elif report.cmd is Cmd.PLAY or (key and not self._answered.is_set()):
+            self._answered.set()
+            if key:
+                self._refused = RobotError(key, value=action.name)
+                self._over.set()
+            if key == "action_missing":
+                self.missing.add(action.code)
         elif not self._answered.is_set():
             # Whatever ends before the reply is an earlier action.
             return
@@ -99,29 +86,6 @@ class Player:
         elif report.cmd is Cmd.STOP and (run := self._body.run) is not None:
             # It was stopped at the robot, and must not be started again.
             run.expire()
-
-    def _on_answer(self, reply: Report, action: Animation) -> None:
-        self._answered.set()
-        self._refused = _refusal(reply, action)
-        self._settle_pose(reply)
-        if self._refused is not None:
-            self._over.set()
-            if self._refused.key == "action_missing":
-                self.missing.add(action.code)
-
-    def _settle_pose(self, reply: Report) -> None:
-        pose, self._pose_before = self._pose_before, {}
-        if reply == requests.CHARGER_REFUSAL or reply.params[0]:
-            # An action that is refused has moved nothing.
-            self._servos.joints.note(pose)
-        else:
-            self._servos.forget()
-
-    def _on_own_action_ended(self, file: bytes) -> None:
-        """Tell of an action that the robot began by itself, as at its alarm."""
-        cut_short = now() < self._stopped_at + _CUT_SHORT_S
-        if not cut_short and _stem(file) not in ("", *_RESET_POSES):
-            self._tell_finished(self._card.name_of_ended(file))
 
     def _tell_finished(self, name: str) -> None:
         self._events.tell("animation", "finished", {"animation": name})
@@ -146,17 +110,14 @@ class Player:
             self._over.clear()
             run.start_clock()
             run.unanswered, self._run = True, run
-            self._servos.halt()
-            self._pose_before = self._servos.joints.pose
-            self._servos.forget()
+            self._reply_due_by = now() + requests.REPLY_S
+            self._servos.expect_action()
             if _stem(action.code) in _RESET_POSES:
                 # Its end cannot be told from that of the pose before an earlier action.
-                self._bus.expect_rest(now() + _RESET_POSE_S)
+                self._bus.expect_rest(_RESET_POSE_S)
             return frame(Cmd.PLAY, action.code)
 
-        await self._bus.send(requests.motion(encode, Cmd.PLAY))
-        if self._refused is None:
-            self._recheck_pause()
+        await self._bus.move(encode, Cmd.PLAY)
 
     async def wait_for_end(self, run: Run) -> None:
         """Wait for the end of the action in hand, even if an earlier run sent it."""

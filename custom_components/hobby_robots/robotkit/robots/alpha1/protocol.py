@@ -199,7 +199,6 @@ def versions(params: bytes) -> list[str | None]:
     return [None if four[0] == 0x88 else four.hex() for four in fours]
 
 
-_KNOWN = frozenset(Cmd)
 _FIXED_SIZES: dict[int, int] = {
     Cmd.STATE: 2,
     Cmd.BATTERY: 4,
@@ -219,15 +218,13 @@ _FIXED_SIZES: dict[int, int] = {
 def _plausible(length: int, cmd: int) -> bool:
     size = length - 5
     least = 6 if cmd == Cmd.ALARM else 1
-    return cmd in _KNOWN and size >= least and _FIXED_SIZES.get(cmd, size) == size
+    return cmd in Cmd and size >= least and _FIXED_SIZES.get(cmd, size) == size
 
 
 class Decoder:
     """Finds frames by length, sum and end byte; nothing in them is escaped."""
 
-    def __init__(self) -> None:
-        """Start with nothing."""
-        self._rest = b""
+    _rest = b""
 
     def feed(self, data: bytes) -> list[Report]:
         """Return the reports that these bytes complete."""

@@ -1,6 +1,5 @@
 """The Alpha 1: a humanoid that falls over if it is asked where its joints are."""
 
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -12,7 +11,6 @@ from ...clock import now
 from ...controls import BLACK, WHITE, Job, Lamp, LampState, Level
 from ...errors import NoAnswerError, RobotError
 from ...joints import PoseReader
-from ...links import Link
 from ...model import Model
 from ...outbox import Command, Priority
 from ...robot import Robot
@@ -26,17 +24,26 @@ from .card import Card
 from .listing import ONE_TRY, THREE_TRIES
 from .player import Player
 from .protocol import Cmd, Report
-from .requests import awaiting, request
+from .requests import refusal, request
 from .servos import Servos
 from .walking import Walker
 
 _BATTERY_EVERY_S = 30.0
 _BATTERY_RETRY_S = 10.0
 _SERVOS_WAKE_S = 1.0
+# A stop does no harm twice, so its reply gets less time than others.
+_STOP_AGAIN_S = 0.5
+_STOP_TRIES = 9
 _CARD_STATE = 4
 _NOT_CHARGING, _CHARGING = 0, 1
 # The alarm has no "all clear", so a battery this much fuller stands for one.
 _RECOVERED_PERCENT = 10
+_ASK_STATE = request(
+    Cmd.STATE,
+    0,
+    lambda r: r.cmd is Cmd.STATE and r.params[0] == _CARD_STATE,
+    key="state",
+)
 
 
 class Alpha1(Robot):
@@ -55,12 +62,7 @@ class Alpha1(Robot):
         self._servos = Servos(self.state, self._bus, memory.get("late_move_s") or 0.0)
         self._card = Card(self.channel, self.state, self.memory, self.changes)
         self._player = Player(
-            self._bus,
-            self._servos,
-            self._card,
-            self.lanes.body,
-            self.events,
-            self._recheck_pause,
+            self._bus, self._servos, self._card, self.lanes.body, self.events
         )
         self._battery_due = -math.inf
         self._stops_unanswered = 0
@@ -77,9 +79,10 @@ class Alpha1(Robot):
             find_other=card.find_other,
             list_again=partial(card.listing.read, THREE_TRIES),
         )
-        calibration = Calibration(servos, self._bus, self.lanes.stop)
+        calibration = Calibration(self.channel, self.lanes, servos, self._bus)
         clock = AlarmClock(self.channel, animations, lambda: self.local_time())  # noqa: PLW0108 - it is set later
-        servos.joints.reader = PoseReader(read=calibration.read_pose, goes_limp=True)
+        read_pose = partial(calibration.read, "angles")
+        servos.joints.reader = PoseReader(read=read_pose, goes_limp=True)
         can.add_joints(servos.joints)
         can.add_animations(animations)
         can.add_wheels(Walker(self.settings, animations, self._player, card))
@@ -106,10 +109,10 @@ class Alpha1(Robot):
             sync_clock=lambda: clock.sync_clock,
         )
         can.actions.update(
-            read_angles=calibration.read_angles,
-            release_servos=calibration.release,
-            read_offsets=partial(calibration.reading, "offsets"),
-            read_servo_versions=partial(calibration.reading, "versions"),
+            read_angles=partial(calibration.action, "angles"),
+            release_servos=partial(calibration.action, "release"),
+            read_offsets=partial(calibration.action, "offsets"),
+            read_servo_versions=partial(calibration.action, "versions"),
             write_offsets=calibration.write_offsets,
             set_alarm=clock.set_alarm,
             read_alarm=lambda: clock.read_alarm,
@@ -119,14 +122,6 @@ class Alpha1(Robot):
     @override
     def busy(self) -> bool:
         return super().busy or self._card.listing.under_way
-
-    @override
-    def attach(
-        self, link: Link, lost: Callable[[RobotError], None] | None = None
-    ) -> None:
-        super().attach(link, lost)
-        # A move from the last link may still be on its way.
-        self._bus.expect_rest(self.lanes.rest_at, sure=False)
 
     @override
     def detach(self, error: RobotError) -> None:
@@ -173,7 +168,7 @@ class Alpha1(Robot):
             with suppress(NoAnswerError):
                 await self.channel.send(request(Cmd.BATTERY))
                 self._battery_due = now() + _BATTERY_EVERY_S
-                await self.channel.send(self._ask_state())
+                await self.channel.send(_ASK_STATE)
         if now() - self.channel.heard_at >= 1:
             await self.channel.send(request(Cmd.HEARTBEAT))
         if first:
@@ -182,49 +177,41 @@ class Alpha1(Robot):
         if first or not self.lanes.body.busy:
             await self._card.poll()
 
-    def _ask_state(self) -> Command:
-        reply = awaiting(lambda r: r.cmd is Cmd.STATE and r.params[0] == _CARD_STATE)
-        return replace(request(Cmd.STATE), reply=reply, key="state")
-
     def _post_state_request(self) -> None:
-        self.channel.outbox.post(self.adapt(self._ask_state()))
+        self.channel.outbox.post(self.adapt(_ASK_STATE))
 
     @override
     async def halt(self) -> None:
         # With an earlier stop unanswered, the reply may be that one's.
         self._stop_reply_in_doubt = bool(self._stops_unanswered)
-        self._bus.orders += 1
-        self._player.stopped()
+        self._player.reset(stopped_at=now())
         self._servos.halt()
 
         def written() -> None:
             self._stops_unanswered += 1
 
-        stop = replace(request(Cmd.STOP, priority=Priority.STOP), on_write=written)
-        await self.channel.send(stop, tries=3)
-        self._recheck_pause()
+        stop = request(Cmd.STOP, 0, self._player.is_stop_reply, _STOP_AGAIN_S)
+        stop = replace(stop, priority=Priority.STOP, on_write=written)
+        await self.channel.send(stop, tries=_STOP_TRIES)
 
     @override
     async def prove_halt(self, stop: PendingStop) -> None:
+        outbox = self.channel.outbox
+        # It waits for a poll in flight, which would take its reply.
+        heartbeat = request(
+            Cmd.HEARTBEAT, priority=Priority.STOP, when=lambda: not outbox.awaits_reply
+        )
         while self._stops_unanswered:
             if not self._stop_reply_in_doubt:
                 stop.heard()
             # Replies come in order, so none for a stop can follow this one.
-            heartbeat = request(Cmd.HEARTBEAT, priority=Priority.STOP)
             await self.channel.send(heartbeat, tries=2)
             self._stops_unanswered = 0
             if self._stop_reply_in_doubt:
                 await stop.repeat()
 
-    def _recheck_pause(self) -> None:
-        """Ask whether a stop or a new action has ended a pause."""
-        if self.state["paused"]:
-            self._post_state_request()
-
     def _setting(self, key: str, shown: object, cmd: Cmd, value: int) -> Job:
-        command = replace(
-            request(cmd, value), key=key, on_write=self.state.setter(key, shown)
-        )
+        command = request(cmd, value, key=key, on_write=self.state.setter(key, shown))
 
         async def job() -> None:
             try:
@@ -240,16 +227,19 @@ class Alpha1(Robot):
     def on_report(self, report: Report) -> None:
         for part in (self._card.listing, self._player, self._servos):
             part.on_report(report)
+        if report.cmd in (Cmd.STOP, Cmd.PLAY) and self.state["paused"]:
+            # Either may have ended the pause.
+            self._post_state_request()
         params = report.params
         match report.cmd:
             case Cmd.BATTERY:
                 self._on_battery(protocol.battery(params))
             case Cmd.STOP:
                 self._stops_unanswered = max(self._stops_unanswered - 1, 0)
-            case Cmd.LOW_BATTERY:
-                self._on_low_battery()
-            case Cmd.PLAY if params[0] == protocol.TOO_LOW_TO_PLAY:
-                self._on_low_battery()
+            case cmd if cmd is Cmd.LOW_BATTERY or refusal(report) == "battery_too_low":
+                # The last reading may be from before a long dance, so the next counts.
+                self._percent_at_alarm = None
+                self.state.update(low_battery=True)
             case Cmd.STATE:
                 values = protocol.state(params)
                 if "leds" in values:
@@ -265,10 +255,8 @@ class Alpha1(Robot):
                 # An alarm or its own reset pose has moved the joints.
                 if self.lanes.body.run is None:
                     self._servos.forget()
-            case Cmd.FIRMWARE:
-                self.state.update(firmware=protocol.as_text(params))
-            case Cmd.HARDWARE:
-                self.state.update(hardware=protocol.as_text(params))
+            case Cmd.FIRMWARE | Cmd.HARDWARE:
+                self.state.update({report.cmd.name.lower(): protocol.as_text(params)})
             case Cmd.SERIAL:
                 self._keep_secret(params[1:])
                 self.state.update(serial_number=protocol.as_text(params[1:]) or None)
@@ -278,11 +266,6 @@ class Alpha1(Robot):
     def _keep_secret(self, raw: bytes) -> None:
         if len(raw) >= 4 and len(self.channel.secrets) < 16:
             self.channel.secrets.add(raw)
-
-    def _on_low_battery(self) -> None:
-        # The last reading may be from before a long dance, so the next one counts.
-        self._percent_at_alarm = None
-        self.state.update(low_battery=True)
 
     def _on_battery(self, battery: protocol.Battery) -> None:
         charging = battery.charge_state == _CHARGING

@@ -1,17 +1,18 @@
 """Moving an Alpha 1's sixteen servos."""
 
-from collections.abc import Callable, Mapping, Set as AbstractSet
+from collections.abc import Callable, Collection, Set as AbstractSet
 from dataclasses import dataclass
 import math
 
 from ...clock import now, sleep_until
-from ...errors import RobotError
+from ...errors import NoAnswerError, RobotError
 from ...joints import Joint, Joints
 from ...motion import JointMove, Movement
 from ...state import State
-from . import protocol, requests
+from . import protocol
 from .bus import BETWEEN_S, Bus
 from .protocol import SERVOS, Cmd, Report
+from .requests import refusal
 
 _ARM = ("shoulder_pitch", "shoulder_roll", "elbow")
 _LEG = ("hip_roll", "hip_pitch", "knee", "ankle_pitch", "ankle_roll")
@@ -23,9 +24,8 @@ _PARTS = [
 ]
 _STANDING = (90, 90, 90, 90, 90, 90, 90, 60, 76, 110, 90, 90, 120, 104, 70, 90)
 _STAND_S = 2.0
-_BETWEEN_MS = round(BETWEEN_S * 1000)
 # Two units, which is what lets the next frame of a routine arrive on time.
-_EARLY_MS = 40
+_EARLY_S = 0.04
 _PIECE_S = 0.4
 # A stop ends within this time a move that is no longer, so it goes whole.
 _WHOLE_S = 0.5
@@ -38,11 +38,8 @@ _SIGNS_OF_LIFE = (Cmd.STOP, Cmd.HEARTBEAT, Cmd.HANDSHAKE)
 class _Way:
     """What is left of a joint's move."""
 
-    # Where the last piece has sent it.
-    at: int
     goal: int
     left_s: float
-    followed: bool
 
 
 class Servos:
@@ -59,14 +56,18 @@ class Servos:
         )
         self._arrivals = dict.fromkeys(SERVOS, -math.inf)
         self._ways: dict[int, _Way] = {}
-        # The joints whose last move went whole, as its start was unknown.
-        self._went_blind: set[int] = set()
+        # Where the frames that the robot has taken have sent the joints.
+        self._at: dict[int, int] = {}
+        # A long move that went whole leaves its joint's place unknown until it is over.
+        self._known_from = dict.fromkeys(SERVOS, -math.inf)
+        # The targets of the frame that is still to be answered. An action's are None.
+        self._sent: dict[int, int | None] = {}
+        self._failed: set[int] = set()
+        self._followed = False
         self._bus = bus
-        self._unanswered: list[int] = []
         self._run_s = self._hold_after_reply_s = 0.0
         # The longest of the unanswered moves, which a stalled path may yet deliver.
         self.late_move_s = late_move_s
-        self._replies_owed = 0
 
     def stand(self) -> Movement:
         """Move to the standing pose."""
@@ -74,106 +75,104 @@ class Servos:
 
     def halt(self) -> None:
         """Send no further piece, and show where the last ones end."""
-        ways, self._ways = self._ways, {}
-        self.joints.note({servo: way.at for servo, way in ways.items()})
-
-    def forget(self) -> None:
-        """Note that the joints may be anywhere."""
         self._ways = {}
-        self.joints.forget()
+        self._show()
 
-    def require_success(self, results: Mapping[int, int]) -> None:
-        """Name the servos whose result is not zero."""
-        if failed := [self.joints.by_id[s].label for s, bad in results.items() if bad]:
-            raise RobotError("servo_failed", joints=failed)
+    def forget(self, servos: Collection[int] = SERVOS) -> None:
+        """Note that these joints may be anywhere."""
+        for servo in tuple(servos):
+            for facts in (self._ways, self._at, self._sent):
+                facts.pop(servo, None)
+        self._show()
+
+    def expect_action(self) -> None:
+        """Note that an action is being sent, which moves them all unless refused."""
+        self.forget(self._sent)
+        self._sent = dict.fromkeys(SERVOS)
+        self.halt()
+
+    def _show(self) -> None:
+        goals = {servo: way.goal for servo, way in self._ways.items()}
+        self.joints.note(dict.fromkeys(SERVOS) | self._at | self._sent | goals)
+
+    def report_failed(self, servos: Collection[int]) -> None:
+        """Raise an error that names these servos, if there are any."""
+        if labels := [j.label for j in self.joints.by_id.values() if j.id in servos]:
+            raise RobotError("servo_failed", joints=labels)
 
     def on_report(self, report: Report) -> None:
-        """Take in the reply to a move, even if a newer move has replaced it."""
-        self._time_late_moves(report)
-        if report == requests.CHARGER_REFUSAL:
-            failed = self._unanswered
+        """Take in the reply to a motion, even if a newer one has replaced it."""
+        if refusal(report):
+            if self._sent:
+                self._sent, self.late_move_s = {}, 0.0
+                self.halt()
+        elif report.cmd is Cmd.PLAY:
+            self.forget()
         elif report.cmd in _MOVES:
-            results = protocol.results(report)
-            failed = [servo for servo in self._unanswered if results.get(servo)]
-            if self._hold_after_reply_s:
-                self._bus.keep_clear(self._hold_after_reply_s)
-        else:
-            return
-        self._unanswered = []
-        self._lose(failed)
+            self._on_moved(protocol.results(report))
+        elif report.cmd in (*_SIGNS_OF_LIFE, Cmd.ENDED):
+            # Replies come in order, so a refusal after this is something else's.
+            self._at = {s: at for s, at in self._at.items() if s not in self._sent}
+        if report.cmd in _SIGNS_OF_LIFE and self.late_move_s:
+            # If an unanswered move ever arrives, it has done so by now.
+            self._bus.expect_rest(self.late_move_s, sure=False)
+            self.late_move_s = 0.0
 
-    def _time_late_moves(self, report: Report) -> None:
-        """Count travel from the first sign that a move has arrived, if it ever did."""
-        if report.cmd in _MOVES:
-            self._bus.expect_rest(now() + max(self.late_move_s, self._run_s))
-            self._replies_owed -= 1
-        elif report == requests.CHARGER_REFUSAL:
-            self._replies_owed -= 1
-        elif report.cmd in _SIGNS_OF_LIFE and self.late_move_s:
-            self._bus.expect_rest(now() + self.late_move_s, sure=False)
-            self._replies_owed = 0
-        else:
-            return
-        if self._replies_owed <= 0:
-            self._replies_owed, self.late_move_s = 0, 0.0
-
-    def _lose(self, servos: list[int]) -> None:
-        for servo in servos:
-            self._ways.pop(servo, None)
-        self.joints.note(dict.fromkeys(servos))
+    def _on_moved(self, results: dict[int, int]) -> None:
+        # Travel and hold count from the arrival, which only the reply vouches for.
+        self._bus.expect_rest(max(self.late_move_s, self._run_s))
+        if self._hold_after_reply_s:
+            self._bus.keep_clear(self._hold_after_reply_s)
+        sent, self._sent, self.late_move_s = self._sent, {}, 0.0
+        done = {servo for servo in sent if results.get(servo) == 0}
+        self._at |= {s: at for s in done if (at := sent[s]) is not None}
+        # A reply too many shows that moves came in a burst, and a hold drops those.
+        self._failed = (sent or results).keys() - done
+        self.forget(self._failed)
 
     @property
     def _pose(self) -> dict[int, int]:
         """Where the joints are once the pieces in hand are over, as far as is known."""
-        pose = self.joints.pose | {servo: way.at for servo, way in self._ways.items()}
-        for servo in self._went_blind:
-            if self._arrivals[servo] > now() + _EARLY_MS / 1000:
-                pose.pop(servo, None)
-        return pose
+        soon = now() + _EARLY_S
+        return {s: at for s, at in self._at.items() if self._known_from[s] <= soon}
 
-    def _frame(
-        self,
-        targets: dict[int, int],
-        run_s: float,
-        *,
-        followed: bool,
-        hold: bool = True,
-    ) -> bytes:
+    def _frame(self, targets: dict[int, int], run_s: float, *, hold: bool) -> bytes:
         """Encode a move. Without a full hold, another joint's frame can follow soon."""
-        run_ms = round(run_s * 1000)
-        hold_ms = max(run_ms - _EARLY_MS, 0) if followed else run_ms
-        if not hold:
-            hold_ms = min(hold_ms, _BETWEEN_MS)
+        followed = self._followed or bool(self._ways)
+        hold_s = max(run_s - _EARLY_S, 0) if followed else run_s
+        hold_s = hold_s if hold else min(hold_s, BETWEEN_S)
+        times_ms = round(run_s * 1000), round(hold_s * 1000)
         if len(targets) > 1:
             pose = self._pose | targets
-            data = protocol.move_all([pose[n] for n in SERVOS], run_ms, hold_ms)
+            data = protocol.move_all([pose[n] for n in SERVOS], *times_ms)
         else:
-            data = protocol.move_one(*next(iter(targets.items())), run_ms, hold_ms)
+            data = protocol.move_one(*next(iter(targets.items())), *times_ms)
             self._bus.keep_clear(BETWEEN_S)
-        self._unanswered, self._run_s = list(targets), run_s
-        self._replies_owed += 1
+        self._sent, self._run_s = dict(targets), run_s
         self.late_move_s = max(self.late_move_s, run_s)
         self._arrivals |= dict.fromkeys(targets, now() + run_s)
-        self._bus.expect_rest(now() + run_s)
-        self._bus.keep_clear(hold_ms / 1000)
-        # The hold counts from the frame's arrival, which only the reply vouches for.
-        self._hold_after_reply_s = 0 if followed else hold_ms / 1000
+        self._bus.expect_rest(run_s)
+        self._bus.keep_clear(hold_s)
+        self._hold_after_reply_s = 0 if followed else hold_s
         return data
 
-    def _encode_whole(self, move: JointMove) -> bytes:
+    def _encode_start(self, move: JointMove) -> bytes:
+        ids, pose, self._followed = set(move.positions), self._pose, move.followed
+        is_long = move.duration_s > _WHOLE_S
+        whole = ids - pose.keys() if is_long or self._ways else ids
+        if not whole:
+            for servo, goal in self.joints.take(move, ids).items():
+                self._arrivals[servo] = -math.inf
+                self._ways[servo] = _Way(goal, move.duration_s)
+            return self._encode_piece()
         # One frame moves all sixteen, so it needs to know where the others are.
-        ids = list(move.positions)
-        if len(self._pose.keys() | ids) < len(SERVOS):
-            ids = [min(ids)]
-        for servo in ids:
-            self._ways.pop(servo, None)
-        self._went_blind -= set(ids)
-        if move.duration_s > _WHOLE_S:
-            self._went_blind |= set(ids)
+        if len(ids | pose.keys()) < len(SERVOS):
+            ids = {min(whole)}
+        self._ways = {s: way for s, way in self._ways.items() if s not in ids}
+        self._known_from |= dict.fromkeys(ids, now() + move.duration_s * is_long)
         taken = self.joints.take(move, ids)
-        return self._frame(
-            taken, move.duration_s, followed=move.followed, hold=not move.positions
-        )
+        hold = not (move.positions or self._ways)
+        return self._frame(taken, move.duration_s, hold=hold)
 
     def _encode_piece(self) -> bytes:
         ways = self._ways
@@ -188,36 +187,19 @@ class Servos:
             longest_s = max(_PIECE_S, len(ways) * _TURN_S)
         left_s = min(ways[servo].left_s for servo in ids)
         run_s = left_s if left_s <= max(longest_s, _WHOLE_S) else longest_s
-        followed, targets = False, {}
+        targets = {}
         for servo in ids:
-            way = ways[servo]
-            way.at += round((way.goal - way.at) * run_s / way.left_s)
+            way, at = ways[servo], self._at[servo]
+            targets[servo] = at + round((way.goal - at) * run_s / way.left_s)
             way.left_s -= run_s
-            targets[servo], followed = way.at, followed or way.followed
             if way.left_s < protocol.UNIT_MS / 1000:
                 targets[servo] = ways.pop(servo).goal
-        return self._frame(
-            targets, run_s, followed=followed or bool(ways), hold=together or not ways
-        )
+        return self._frame(targets, run_s, hold=together or not ways)
 
     async def _send_move(self, move: JointMove) -> None:
-        ids = set(move.positions)
-        whole = move.duration_s <= _WHOLE_S and not self._ways
-
-        def encode_first() -> bytes:
-            # Until now a newer value could take this one's place.
-            if whole or not ids <= (starts := self._pose).keys():
-                return self._encode_whole(move)
-            for servo, goal in self.joints.take(move, move.positions).items():
-                self._arrivals[servo] = -math.inf
-                self._went_blind.discard(servo)
-                self._ways[servo] = _Way(
-                    starts[servo], goal, move.duration_s, move.followed
-                )
-            return self._encode_piece()
-
         while move.positions:
-            await self._send(encode_first)
+            # Until its frame leaves, a newer value can take this one's place.
+            await self._send(lambda: self._encode_start(move))
 
     async def _follow(self, ids: AbstractSet[int], *, followed: bool) -> None:
         def arrival() -> float:
@@ -233,19 +215,14 @@ class Servos:
             await sleep_until(arrival())
 
     async def _send(self, encode: Callable[[], bytes]) -> None:
-        sent: list[int] = []
-
-        def noting() -> bytes:
-            data = encode()
-            sent[:] = self._unanswered
-            return data
+        def afresh() -> bytes:
+            # A move that was replaced has nobody to note that its reply never came.
+            self.forget(self._sent)
+            return encode()
 
         try:
-            reply = await self._bus.send(requests.motion(noting, *_MOVES))
-        except RobotError:
-            self._lose(sent)
+            await self._bus.move(afresh, *_MOVES)
+        except NoAnswerError:
+            self.forget(self._sent)
             raise
-        if reply == requests.CHARGER_REFUSAL:
-            raise RobotError("on_charger")
-        results = protocol.results(reply)
-        self.require_success({servo: results.get(servo, 0) for servo in sent})
+        self.report_failed(self._failed)
