@@ -1,6 +1,7 @@
 """The robot's end of the byte stream: `FB BF len cmd params sum ED`."""
 
 from abc import abstractmethod
+from collections import Counter
 from random import Random
 from typing import override
 
@@ -42,6 +43,9 @@ class FramedRobot(SimulatedRobot):
         self._incoming = b""
         self._outgoing = bytearray()
         self._replies_to_lose = 0
+        self._answering: list[int] = []
+        # For each command, how many of its replies have gone missing at this end.
+        self.replies_lost: Counter[int] = Counter()
 
     def lose_next_reply(self) -> None:
         """Obey the next command, but let its answer go missing."""
@@ -57,6 +61,9 @@ class FramedRobot(SimulatedRobot):
         self._outgoing += _HEADER + body + bytes([sum(body) % 256, 0xED])
 
     def _flush(self) -> None:
+        if self.mute:
+            self.replies_lost.update(self._answering)
+        self._answering.clear()
         data = bytes(self._outgoing)
         self._outgoing.clear()
         for piece in fragments(data, self._chance, longest=60):
@@ -94,7 +101,9 @@ class FramedRobot(SimulatedRobot):
         self._command(command, params)
         if self._replies_to_lose and len(self._outgoing) > queued:
             self._replies_to_lose -= 1
+            self.replies_lost[command] += 1
             del self._outgoing[queued:]
+        self._answering.append(command)
 
     @abstractmethod
     def _command(self, command: int, params: bytes) -> None:

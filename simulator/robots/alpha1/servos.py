@@ -1,5 +1,6 @@
 """The commands that reach the servo bus."""
 
+from collections import deque
 from collections.abc import Callable
 
 from .body import Humanoid
@@ -20,6 +21,8 @@ class ServoBus(Humanoid):
         """Start with the bus free."""
         super().__init__(name)
         self.held_until = 0.0
+        # When it took the latest frames for all sixteen.
+        self.posed_at: deque[float] = deque(maxlen=1_000)
         self._bus_busy_until = 0.0
 
     def _reach(self, servo: int) -> Joint | None:
@@ -42,6 +45,7 @@ class ServoBus(Humanoid):
     def _move_all(self, params: bytes) -> bytes | None:
         if self._refused_on_charger():
             return None
+        self.posed_at.append(self.now)
         return self._move(dict(enumerate(params[:16], 1)), params[16:])
 
     def _move_result(self, servo: int, degrees: int) -> int:

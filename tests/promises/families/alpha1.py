@@ -1,7 +1,6 @@
 """The Alpha 1."""
 
 from collections import deque
-from itertools import takewhile
 import math
 
 from tests.promises.bodies import LONGEST_TRAVEL_S, Allowance, Jointed
@@ -15,7 +14,8 @@ from tests.promises.orders import (
     use,
 )
 
-_MOVE_ALL = bytes.fromhex("fb bf 18 23")
+_MOTIONS = (0x03, 0x22, 0x23)
+_STOP = bytes.fromhex("fb bf 06 05 00 0b ed")
 # Pacing: joints take turns, 0.2 s apart, until all sixteen are known.
 _TURN_S = 0.22
 
@@ -29,6 +29,7 @@ class Alpha1Body(Jointed):
         super().__init__(sim, link)
         # The permits of the latest moves and routines.
         self.ordered = deque(maxlen=20)
+        self._stops_lost = deque(maxlen=20)
 
     def doing(self):
         sim = self.sim
@@ -37,31 +38,37 @@ class Alpha1Body(Jointed):
         # Behaviour: the reset pose's 0x31 also comes unasked, and for all that anybody
         # can tell, the joints have then moved.
         announced, self._ends = sim.ends_announced > self._ends, sim.ends_announced
-        # A refusal on the charger does not say which of the frames in flight it is of.
-        words, heard = sim.record.words[-1], self._last_words
-        refused, self._last_words = words is not heard and "charger" in words, words
-        moved = refused or announced or sim.playing is not None or bool(sim.limp)
+        # Hazards: a motion whose reply is lost may have moved it, or may not.
+        lost = sum(sim.replies_lost[command] for command in _MOTIONS)
+        if lost > self._replies_lost:
+            self._replies_lost = lost
+            self.lose_track()
+        moved = announced or sim.playing is not None or bool(sim.limp)
         self._track(travelling, playing=moved)
         if sim.playing is not None:
             return {("animation", sim.playing)}
         return {("joints", None)} if travelling else set()
 
-    _travelling = _ends = 0
-    _last_words = None
+    _travelling = _ends = _replies_lost = 0
     _lost_at = -math.inf
 
     def lose_track(self):
         super().lose_track()
-        self._lost_at = self.sim.now
+        sim = self.sim
+        self._lost_at = sim.now
+        if sim.record.words[-1] == f"never gets {_STOP!r}":
+            self._stops_lost.append(sim.now)
+        # The move in hand may be the one whose reply is lost or late.
+        arrivals = (joint.arrives for joint in sim.joints.values())
+        self._blind_until = max(self._blind_until, *arrivals)
 
     def _piece_s(self):
         """Return the longest frame that a lone joint with a known start may be on."""
-        now, writes = self.sim.now, reversed(self.sim.record.writes)
-        since = takewhile(lambda write: write[0] >= self._lost_at, writes)
-        if poses := [at for at, data in since if data.startswith(_MOVE_ALL)]:
+        now = self.sim.now
+        if poses := [at for at in self.sim.posed_at if at >= self._lost_at]:
             # The first frame for all sixteen has one time for all, and nobody knows
             # that the others have no way to go, so it goes whole.
-            return LONGEST_TRAVEL_S if now < poses[-1] + LONGEST_TRAVEL_S + 0.1 else 0.5
+            return LONGEST_TRAVEL_S if now < poses[0] + LONGEST_TRAVEL_S + 0.1 else 0.5
         # A piece lasts until its joint's next turn, even if a stop comes before the
         # other joints have had theirs.
         lately = [
@@ -78,8 +85,13 @@ class Alpha1Body(Jointed):
         return self.sim.moving
 
     def repeat_s(self, activity):
-        # Pacing: the vendor's app resends after 1.5 s.
-        return 1.5
+        if activity == "joints":
+            # Pacing: one request is in flight, so a lost one delays a piece by 1.5 s.
+            return 1.5
+        # Each stop that is lost in a row costs half a second, and a frame in flight.
+        writes = reversed(self.sim.record.writes)
+        heard_at = next((at for at, data in writes if data == _STOP), -math.inf)
+        return 0.52 * sum(at > heard_at for at in self._stops_lost)
 
     def allowance(self, activity, *, replies_lost):
         # Moves: time is in units of 20 ms, one for the frame in flight and one for the
