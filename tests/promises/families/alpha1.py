@@ -145,8 +145,19 @@ class Alpha1Orders(Orders):
 
     _moving_until = -math.inf
 
+    _latest = None
+
+    def _take_over(self, permit, servos):
+        """Note a move. Joints that wait together go out as one, at the slower pace."""
+        if self._latest is not None:
+            older, waiting, seconds = self._latest
+            if older.returned is None and waiting - servos:
+                servos, permit.seconds = servos | waiting, max(permit.seconds, seconds)
+        self._latest = permit, servos, permit.seconds
+
     def _in_turn(self, order):
         permit, now = order.permit, self.body.sim.now
+        self._take_over(permit, permit.servos)
         self.body.ordered.append(permit)
         permit.seconds += _TURN_S * len(self.joints)
         overlaps = now < self._moving_until
@@ -173,7 +184,7 @@ class Alpha1Orders(Orders):
         return name
 
     def other(self):
-        return self.pick(
+        order = self.pick(
             (
                 press("stand", activities=("joints",), seconds=LONGEST_TRAVEL_S),
                 press(self.pick(("pause", "resume", "refresh_animations"))),
@@ -182,6 +193,9 @@ class Alpha1Orders(Orders):
                 act("read_offsets"),
             )
         )
+        if order.key == "stand":
+            self._take_over(order.permit, frozenset(self.body.sim.joints))
+        return order
 
     def risk(self):
         action = self.pick(("release_servos", "read_angles"))
