@@ -126,9 +126,15 @@ class Channel:
     def set_timer(self, name: str, seconds: float, action: Callable[[], None]) -> None:
         """Do something later on this link, in place of the last thing of that name."""
         self.cancel_timer(name)
+
+        def go_off() -> None:
+            # The loop may be early by the resolution of its clock.
+            del self._timers[name]
+            action()
+
         # A job can learn of its reply just after the link has gone.
         if self.session is not None:
-            self._timers[name] = asyncio.get_running_loop().call_later(seconds, action)
+            self._timers[name] = asyncio.get_running_loop().call_later(seconds, go_off)
 
     def has_timer(self, name: str) -> bool:
         """Tell whether a timer is still to go off."""
