@@ -16,8 +16,10 @@ async def probe(model: Model, link: Link) -> bool:
     try:
         await link.open(robot.receive, robot.lose)
         answered = await robot.probe()
-        # This raises if the link went meanwhile, which is not the same as silence.
-        await sleep_until(robot.channel.outbox.ready_at)
+        # A robot may answer by hanging up. Otherwise this raises if the link went
+        # meanwhile, which is not the same as silence.
+        if not answered or robot.channel.session is not None:
+            await sleep_until(robot.channel.outbox.ready_at)
     except RobotError:
         link.distrust()
         raise
