@@ -19,6 +19,10 @@ def _is_time(value: object) -> bool:
     return as_float(value) is not None
 
 
+def _is_scales(value: object) -> bool:
+    return isinstance(value, list) and len(value) == 3 and list_of(whole(1, 255))(value)
+
+
 def _or_none(check: Check) -> Check:
     return lambda value: value is None or check(value)
 
@@ -36,6 +40,7 @@ _FACTS: dict[str, Check] = {
     "move_ends_at": _or_none(_is_time),
     "late_move_s": _or_none(number(0, 30)),
     "rest_at": _or_none(_is_time),
+    "scales": _is_scales,
     "seen": list_of(is_text),
     "servo_type": is_text,
     "stop_owed": _or_none(is_flag),

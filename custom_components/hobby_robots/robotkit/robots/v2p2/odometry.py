@@ -6,6 +6,18 @@ import math
 from ...clock import now
 from . import protocol
 
+# A stop's run-out is over by then. After the shorter time, under 5 mm of it are left.
+RUN_OUT_S = 4.0
+VISIBLE_RUN_OUT_S = 2.0
+# A balancer never stands still. In a second it sways less than this, and drives more.
+SWAY_TICKS = 35
+# Driven wheels that stay within so many ticks for so long are blocked.
+_STALL_TICKS = 3
+STALL_S = 0.7
+# The firmware changes its pace only as it steps, and that can be once in a second
+# during a run-out or a reversal.
+_SET_OFF_S = 0.3
+_LATE_SET_OFF_S = 1.3
 # A stop moves the firmware's target on by a quarter of a second of the wheels' speed,
 # and by the steps in which it slows down.
 _RUN_ON_S = 0.25
@@ -16,6 +28,10 @@ _MOST_LEAD_TICKS = 18
 _SPEED_WINDOW_S = 0.25
 # A stop that comes sooner can find the robot yet to set off.
 _FEWEST_TICKS = 3
+
+
+def _sign(number: int) -> int:
+    return (number > 0) - (number < 0)
 
 
 def counter_delta(start: int, end: int) -> int:
@@ -38,6 +54,36 @@ class Standstill:
         if max(map(abs, moves), default=math.inf) > self._slack:
             self._place, self._since = counters, max(self._since, now())
         return now() - self._since
+
+
+class StallWatch:
+    """Tells whether wheels that are driven stand still.
+
+    The wheel speed is of no use for this: it keeps its last value.
+    """
+
+    def __init__(self) -> None:
+        """Start with wheels that are not driven."""
+        self._signs = (0, 0)
+        self._run_out_until = -math.inf
+        self._standstill: Standstill | None = None
+
+    def expect(self, speed: int, spin: int) -> None:
+        """Note how the wheels are driven."""
+        if (signs := (_sign(speed), _sign(spin))) == self._signs:
+            return
+        if self._signs[0] not in (0, signs[0]):
+            self._run_out_until = now() + RUN_OUT_S
+        self._signs = signs
+        grace_s = _LATE_SET_OFF_S if now() < self._run_out_until else _SET_OFF_S
+        self._standstill = Standstill(_STALL_TICKS, grace_s) if speed or spin else None
+
+    def is_stalled(self, travel_ticks: int, heading_units: int) -> bool:
+        """Take in a reading, and tell."""
+        still = self._standstill
+        return still is not None and (
+            still.seconds(travel_ticks, heading_units) >= STALL_S
+        )
 
 
 class Approach:

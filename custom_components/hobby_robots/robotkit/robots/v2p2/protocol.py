@@ -14,6 +14,7 @@ TONE_S = 0.117
 DEGREES_PER_UNIT = 0.66
 MM_PER_TICK = 0.9215
 MM_PER_REV = 138.2
+VOLTS_PER_LEVEL = 0.03224
 BATTERY_EMPTY, BATTERY_FULL = 223, 255
 MODES = {
     0: "idle",
@@ -103,7 +104,7 @@ class Battery:
     @property
     def volts(self) -> float:
         """The voltage, up to the scale's top of 8.22 V."""
-        return round(self.level * 0.03224, 2)
+        return round(self.level * VOLTS_PER_LEVEL, 2)
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from ...links import LinkKind
 from ...model import Model
 from ...motion import JointMove, Lane
 from ...robot import Robot
-from ...settings import Settings, percent_between
+from ...settings import Settings
 from ...sounds import Sounds
 from ...stopping import PendingStop
 from . import protocol
@@ -20,9 +20,9 @@ from .buzzer import TONES, Buzzer
 from .drivetrain import Drivetrain
 from .line import SILENCE_S, Line
 from .protocol import Query
+from .readings import BATTERY_EVERY_S, BatteryGauge, position
 
 _STOP_TRIES = 4
-_BATTERY_EVERY_S = 10.0
 _SERVOS = (
     Joint(id=0, low=-75, high=75, part="head_tilt"),
     Joint(id=1, low=-75, high=75, part="head_pan"),
@@ -53,7 +53,7 @@ class V2p2(Robot):
         self._joints = Joints(self.state, _SERVOS, self._move_servos, lane=Lane.HEAD)
         buzzer = Buzzer(self.channel, self._line, self.lanes, self.state)
         self._battery_due = -math.inf
-        self._battery_level: float | None = None
+        self._gauge = BatteryGauge()
         self._greeted = self._balancing = False
 
         can = self.can
@@ -77,7 +77,7 @@ class V2p2(Robot):
 
     @override
     async def greet(self) -> None:
-        self._battery_due, self._battery_level = -math.inf, None
+        self._battery_due, self._gauge = -math.inf, BatteryGauge()
         self._greeted = False
         self._joints.forget()
         self.channel.outbox.pause(SILENCE_S)
@@ -91,7 +91,7 @@ class V2p2(Robot):
             await self._line.ask(Query.VERSION)
         if now() >= self._battery_due:
             await self._line.ask(Query.BATTERY)
-            self._battery_due = now() + _BATTERY_EVERY_S
+            self._battery_due = now() + BATTERY_EVERY_S
         status = await self._line.ask(Query.STATUS)
         if status.moved or self.lanes.body.busy or self.state["speed"] != 0:
             await self._line.ask(Query.SPEED)
@@ -130,19 +130,12 @@ class V2p2(Robot):
         match report if is_reply else None:
             case protocol.Status() as status:
                 self._on_status(status)
-            case protocol.Battery() as battery:
-                self._on_battery(battery)
+            case protocol.Battery(level):
+                self.state.update(self._gauge.read(level))
             case protocol.WheelSpeed(rev_per_s):
                 self.state.update(speed=round(rev_per_s * protocol.MM_PER_REV))
             case protocol.Version(text):
                 self.state.update(firmware=text)
-
-    def _on_battery(self, battery: protocol.Battery) -> None:
-        # One level is 3 %, and balancing makes it flutter.
-        last = self._battery_level or battery.level
-        level = self._battery_level = last + (battery.level - last) / 4
-        percent = percent_between(level, protocol.BATTERY_EMPTY, protocol.BATTERY_FULL)
-        self.state.update(voltage=battery.volts, battery=percent)
 
     def _on_status(self, status: protocol.Status) -> None:
         if status.mode is None:
@@ -156,14 +149,16 @@ class V2p2(Robot):
             self._balancing = balancing
             self._joints.forget()
         self.state.update(
+            position(
+                tilt_degrees=status.tilt_degrees,
+                left_degrees=status.heading_units * protocol.DEGREES_PER_UNIT,
+                travel_mm=status.travel_ticks * protocol.MM_PER_TICK,
+                front_mm=status.front_mm,
+            ),
             balance_mode=status.mode,
             fallen=status.mode == "idle",
             low_battery=status.mode == "battery_low" if balancing else None,
             autonomous=status.autonomous,
-            tilt=status.tilt_degrees,
-            heading=round(-status.heading_units * protocol.DEGREES_PER_UNIT, 1) + 0.0,
-            travel=round(status.travel_ticks * protocol.MM_PER_TICK / 10, 1),
-            distance=None if status.front_mm is None else status.front_mm / 10,
         )
         self.lanes.show()
         # The first status holds whatever was latched while nobody was asking.

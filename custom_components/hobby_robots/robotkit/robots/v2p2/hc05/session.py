@@ -1,0 +1,95 @@
+"""A session, outside which the robot ignores everything, the stop too."""
+
+import asyncio
+from collections.abc import Callable
+import math
+
+from ....channel import Channel
+from ....clock import now
+from ....errors import LinkError
+from ....outbox import Command, Priority
+from .. import hc05_protocol as protocol
+from .keys import Keys
+from .telemetry import Telemetry
+
+# Keys are read from 0.38 s after a hello, and only one can wait for that.
+_HELLO_S = 0.5
+# Data frames begin 4.1 s after it. A phone's session shows only by such a silence.
+_SILENCE_S = 5.0
+# The module's reset, after which a hello works again.
+_RESET_S = 0.3
+_END_TRIES = 4
+# Frames that were on their way have come by then.
+_LAST_FRAME_S = 0.15
+
+
+class Session:
+    """It outlives a link, so the robot may be in none, a PC's or a phone's."""
+
+    def __init__(self, channel: Channel, keys: Keys, telemetry: Telemetry) -> None:
+        """Take the channel, the way to stop, and the telemetry that shows a session."""
+        self._channel = channel
+        self._keys = keys
+        self._telemetry = telemetry
+        self._answered_at = -math.inf
+
+    def note_hello(self) -> None:
+        """Note the reply to a hello."""
+        self._answered_at = now()
+
+    async def open(self, *, may_move: bool) -> bool:
+        """Begin a session or join one, stop the robot, and tell whether data flows."""
+
+        def has_data() -> bool:
+            return self._telemetry.flowing
+
+        if await self._call(has_data, _SILENCE_S, may_move=may_move):
+            return True
+        await self._send_end()
+        return await self._call(has_data, 2 * _HELLO_S, may_move=may_move)
+
+    async def probe(self) -> bool:
+        """Tell whether the robot answers, and leave it stopped and with no session."""
+        asked_at = now()
+
+        def answered() -> bool:
+            return self._channel.heard_at >= asked_at
+
+        if not await self._call(answered, _SILENCE_S):
+            await self._send_end()
+            try:
+                if not await self._call(answered, 2 * _HELLO_S):
+                    return False
+            except LinkError:
+                # Only this firmware restarts its radio at that packet.
+                return True
+        await self._send_end()
+        return True
+
+    async def end(self) -> None:
+        """End the session, as the phone app gets no answer within one."""
+        for _ in range(_END_TRIES):
+            await self._send_end()
+            await asyncio.sleep(_RESET_S)
+            if now() - self._telemetry.arrived_at > _LAST_FRAME_S:
+                return
+
+    async def _call(
+        self, done: Callable[[], bool], patience_s: float, *, may_move: bool = False
+    ) -> bool:
+        """Send hellos between stops until one is answered, and wait to be done."""
+        self._answered_at, until = -math.inf, now() + patience_s
+        await self._keys.stop()
+        while now() < max(until, self._answered_at + _SILENCE_S):
+            if self._answered_at == -math.inf:
+                await self._channel.send(Command(protocol.HELLO, _HELLO_S))
+                await self._keys.stop()
+            elif not await self._telemetry.comes_within(_HELLO_S) and may_move:
+                # Nothing confirms a stop until the data frames begin.
+                await self._keys.stop()
+            if done():
+                return True
+        return False
+
+    async def _send_end(self) -> None:
+        await self._channel.send(Command(protocol.END_SESSION, _RESET_S, Priority.STOP))
