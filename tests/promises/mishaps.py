@@ -28,6 +28,8 @@ class Mishaps:
         menu |= {self.stall: 6, self.blackout: 3, self.lost_frame: 5}
         if self._sim.model.startswith("yahboom"):
             menu[self.no_echo] = 4
+        if self._sim.model == "v2p2_hc05":
+            menu |= {self.stray_bytes: 4, self.phone_app: 1, self.other_module: 1}
         if self._bot.beacon is None:
             return menu | {self.bridge_closes: 2, self.bridge_goes_silent: 2}
         return menu | {self.radio_fault: 5, self.proxy_restarts: 1}
@@ -116,7 +118,7 @@ class Mishaps:
         self._judge.replies_lost(seconds)
         do()
         await asyncio.sleep(seconds)
-        if sim.powered or sim.model == "v2p2" or sim.model == "alpha1":
+        if sim.powered or sim.model.startswith(("v2p2", "alpha1")):
             undo()
 
     async def no_echo(self, seconds):
@@ -126,6 +128,19 @@ class Mishaps:
         await asyncio.sleep(5 * seconds)
         self._judge.look()
         self._sim.distance_cm = 80
+
+    async def stray_bytes(self, seconds):
+        if self._sim.powered:
+            self._sim.stray_bytes(self._chance.randint(1, 4))
+
+    async def phone_app(self, seconds):
+        if self._sim.powered:
+            self._sim.use_phone_app()
+            await self._outage(0)
+
+    async def other_module(self, seconds):
+        # The reference only infers that the end of a session drops the link.
+        self._sim.reset_drops_link = not self._sim.reset_drops_link
 
     def _happenings(self):
         sim, model = self._sim, self._sim.model
@@ -154,7 +169,7 @@ class Mishaps:
                 (sim.remove_card, sim.insert_card),
                 (sim.press_stop, nothing),
             ]
-        if model == "v2p2":
+        if model.startswith("v2p2"):
             return [
                 (sim.knock_over, sim.stand_up),
                 (partial(sim.drain, 7.0), partial(sim.drain, 7.9)),

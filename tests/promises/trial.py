@@ -53,6 +53,7 @@ FAMILIES = {
         ("learm", "xarm", "lsc", "bus_controller", "hiwonder_open", "learm_ai"),
     ),
     "v2p2": Family(v2p2.V2p2Body, v2p2.V2p2Orders, ("v2p2",)),
+    "hc05": Family(v2p2.Hc05Body, v2p2.Hc05Orders, ("v2p2_hc05",)),
 }
 
 
@@ -83,7 +84,7 @@ class Trial:
         fitted = {"arm": True} if family == "yahboom" and mode == "always" else {}
         made = fitted | _AI_BUILDS[link, mode] if model == "learm_ai" else fitted
         self.sim = MODELS[model]("Rex", **made)
-        if model == "v2p2":
+        if model.startswith("v2p2"):
             self.sim.tick_phase = None
         if family == "yahboom":
             self.sim.byte_s = BYTE_S_AT_9600

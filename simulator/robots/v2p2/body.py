@@ -1,21 +1,31 @@
 """The balancer's body: it stands, rolls, turns and falls."""
 
+from abc import abstractmethod
 import asyncio
+import math
 from typing import override
 
 from .buzzer import Buzzer
 from .heading import DEG_PER_UNIT, Heading
 from .travel import MM_PER_TICK, TICKS_PER_REV, Travel
-from .uart import CountingUart
+from .uart import Uart
 
 IDLE, NORMAL, BATTERY_LOW = 0, 2, 4
+REV_S = {1: 0.34, 2: 0.44, 3: 0.55, 4: 0.65}
 VOLTS_PER_LEVEL = 0.03224
 _ALARM_V = 1790 / 8 * VOLTS_PER_LEVEL
 _UPRIGHT_TUNE, _FALLEN_TUNE = (3, 8), (9, 4)
+_SWAY_S = 2.8
 
 
-class Balancer(CountingUart):
+class Balancer(Uart):
     """Heading and travel are worked out from the time whenever they are read."""
+
+    firmware = "V1.25"
+    # Whether tilt and speed wobble by one while it balances, and whether it sways.
+    jitter = True
+    # How far the readings sway to and fro while it stands. It is not `moving` then.
+    sway_ticks = 7
 
     def __init__(self, name: str, baudrate: int = 115200) -> None:
         """Make a robot that is held upright, with nothing in front of it."""
@@ -248,8 +258,12 @@ class Balancer(CountingUart):
         self.servo_deg[:2] = 20, 0
         self.volume = 5
         self.say("balances")
-        self.after(0.1, self._clear_input)
+        self.after(0.1, self._on_balancing)
         self._roam()
+
+    @abstractmethod
+    def _on_balancing(self) -> None:
+        """Do what the port does a tenth of a second after balancing begins."""
 
     def _roam(self) -> None:
         if self.autonomous and self.balancing and not self._backing_off:
@@ -292,7 +306,39 @@ class Balancer(CountingUart):
         self._travel.stop()
         self.drive_rev_s = 0.0
 
+    def _obey_stop(self) -> None:
+        self._halt()
+        if self.autonomous:
+            self.after(0.1, self._roam)
+
     def _cut_motors(self) -> None:
         self._halt()
         self._travel.cut_motors()
         self.balancing = False
+
+    def _wobble(self) -> int:
+        return self._chance.randint(-1, 1) if self.jitter and self.balancing else 0
+
+    def _sway(self) -> tuple[int, float]:
+        """Give the ticks and the ticks a second by which it rocks to stay up."""
+        if not (self.jitter and self.balancing) or self.wheels_blocked:
+            return 0, 0
+        reach = self.sway_ticks * max(1 - abs(self._travel.speed) / 50, 0)
+        rate = math.tau / _SWAY_S
+        angle = self.now * rate
+        return round(reach * math.sin(angle)), reach * rate * math.cos(angle)
+
+    def _sensed_mm(self) -> int | None:
+        """Give the ranger's reading: nearer than 40 mm looks farther."""
+        if self.front_mm is None or self.front_mm >= 40:
+            return self.front_mm
+        return 40 + 5 * (40 - self.front_mm)
+
+    def _reported_mm(self) -> int:
+        return min(max(self._sensed_mm() or 255, 41), 255)
+
+    def _sensed_speed(self) -> int:
+        """Give the wheels' mean speed, in twentieths of a turn a second."""
+        self._settle()
+        ticks_s = self._travel.speed + self._sway()[1]
+        return math.trunc(round(ticks_s / TICKS_PER_REV, 2) * 20) + self._wobble()

@@ -1,32 +1,25 @@
-"""The commands of firmware V1.25."""
+"""The commands of firmware V1.25 on its auxiliary port."""
 
 import math
 import struct
 from typing import override
 
-from .body import NORMAL, VOLTS_PER_LEVEL, Balancer
-from .travel import TICKS_PER_REV
+from .auxiliary_uart import CountingUart
+from .body import NORMAL, REV_S, VOLTS_PER_LEVEL, Balancer
 
 _OK, _NO = b"OK\n", b"NO\n"
-_REV_S = {1: 0.34, 2: 0.44, 3: 0.55, 4: 0.65}
 _IR_LEVEL_MM = 10643
 _SERVO_OFF_DEG = -180
-_SWAY_S = 2.8
 
 
 def _sign(byte: int) -> int:
     return -1 if byte == ord("-") else 1
 
 
-class V2p2(Balancer):
+class V2p2(CountingUart, Balancer):
     """A V2P2, which drives until it is told otherwise and says nothing unasked."""
 
     model = "v2p2"
-    firmware = "V1.25"
-    # Whether tilt and speed wobble by one while it balances, and whether it sways.
-    jitter = True
-    # How far the readings sway to and fro while it stands. It is not `moving` then.
-    sway_ticks = 7
     # Whether speeds 3 and 4 now and then pass for a collision.
     false_collisions = False
 
@@ -66,13 +59,11 @@ class V2p2(Balancer):
         return _OK
 
     def _stop(self, _: bytes) -> bytes:
-        self._halt()
-        if self.autonomous:
-            self.after(0.1, self._roam)
+        self._obey_stop()
         return _OK
 
     def _forward(self, args: bytes) -> bytes:
-        if (rev_s := _REV_S.get(args[1] - ord("0"))) is None:
+        if (rev_s := REV_S.get(args[1] - ord("0"))) is None:
             self.violation(f"has no speed {args[1:2]!r}, and carries on")
         if rev_s is None or self.mode != NORMAL:
             return _NO
@@ -148,36 +139,19 @@ class V2p2(Balancer):
             case b"A":
                 return b"A%+03d\n" % min(max(self.tilt_deg + self._wobble(), -99), 99)
             case b"V":
-                self._settle()
-                ticks_s = self._travel.speed + self._sway()[1]
-                speed = math.trunc(round(ticks_s / TICKS_PER_REV, 2) * 20)
-                return b"V%+03d\n" % (speed + self._wobble())
+                return b"V%+03d\n" % self._sensed_speed()
             case b"b":
                 return self._status()
         self.violation(f"has no reading {args[:1]!r}")
         return _NO
 
-    def _wobble(self) -> int:
-        return self._chance.randint(-1, 1) if self.jitter and self.balancing else 0
-
-    def _sway(self) -> tuple[int, float]:
-        """Give the ticks and the ticks a second by which it rocks to stay up."""
-        if not (self.jitter and self.balancing) or self.wheels_blocked:
-            return 0, 0
-        reach = self.sway_ticks * max(1 - abs(self._travel.speed) / 50, 0)
-        rate = math.tau / _SWAY_S
-        angle = self.now * rate
-        return round(reach * math.sin(angle)), reach * rate * math.cos(angle)
-
-    def _sensed_mm(self) -> int | None:
-        """Give the ranger's reading: nearer than 40 mm looks farther."""
-        if self.front_mm is None or self.front_mm >= 40:
-            return self.front_mm
-        return 40 + 5 * (40 - self.front_mm)
+    @override
+    def _on_balancing(self) -> None:
+        self._clear_input()
 
     def _status(self) -> bytes:
         self._settle()
-        if self.false_collisions and abs(self.drive_rev_s) >= _REV_S[3]:
+        if self.false_collisions and abs(self.drive_rev_s) >= REV_S[3]:
             self._collided |= self._chance.random() < 0.2
         flags = self.autonomous << 4 | self._collided << 5 | self._travel.moved << 6
         status = b"b" + struct.pack(
@@ -185,7 +159,7 @@ class V2p2(Balancer):
             self.mode | flags,
             (self.tilt_deg + self._wobble() + 127) % 256,
             self.heading_units % 65536,
-            min(max(self._sensed_mm() or 255, 41), 255),
+            self._reported_mm(),
             (self.travel_ticks + self._sway()[0]) % 65536,
         )
         self._collided = self._travel.moved = False

@@ -11,6 +11,8 @@ _SHORTEST_TURN_S = 0.2
 _OVERSHOOT = 0.15
 _MOST_OVERSHOOT_UNITS = 20
 _RETURN_S = 0.35
+# A spin begins this far short of its rate, and makes that up over seconds.
+_SPIN_SHORTFALL, _SPIN_UP_S = 0.42, 2.0
 
 
 class Heading:
@@ -24,6 +26,7 @@ class Heading:
         # What is left of a turn: where each swing ends, and how fast it goes.
         self._swings: list[tuple[float, float]] = []
         self._time = 0.0
+        self._shortfall = 0.0
 
     @property
     def rate(self) -> float:
@@ -32,6 +35,10 @@ class Heading:
             return self.spin * _SPIN_UNITS_PER_S
         end, rate = self._swings[0]
         return math.copysign(rate, end - self.units)
+
+    def spin_up(self, spin: int) -> None:
+        """Begin a spin that has yet to gather its pace."""
+        self.spin, self._shortfall = spin, _SPIN_SHORTFALL
 
     def turn(self, units: int) -> None:
         """Add to the target, which a spin has left where it was."""
@@ -60,4 +67,7 @@ class Heading:
                 break
             self.units, seconds = end, seconds - needs_s
             del self._swings[0]
+        shortfall = self._shortfall if self.spin else 0.0
+        self._shortfall = shortfall * math.exp(-seconds / _SPIN_UP_S)
+        seconds -= (shortfall - self._shortfall) * _SPIN_UP_S
         self.units += self.rate * seconds

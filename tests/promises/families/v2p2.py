@@ -1,4 +1,4 @@
-"""The V2P2."""
+"""The V2P2, by each of its ports."""
 
 from tests.promises.bodies import Allowance, Body, wheels
 from tests.promises.orders import Orders, act
@@ -35,6 +35,22 @@ class V2p2Body(Body):
         return Allowance(2 * 0.0232 + self._LOST_REPLY_S * replies_lost)
 
 
+class Hc05Body(V2p2Body):
+    # Pacing and slips: one packet in 50 ms, and the firmware is deaf for 20 ms a frame.
+    _PACKET_S, _DEAF_S = 0.05, 0.021
+    # From docs/robots/v2p2.md: a stop is repeated this often.
+    _REPEAT_S = 0.11
+    # Opening safely: a stop, a hello, 0.5 s and a stop, and "try the hello twice".
+    recovery_s = 2 * (_PACKET_S + 0.5) + _DEAF_S
+
+    def repeat_s(self, activity):
+        # Pacing and slips: it took up to 4 stops with telemetry on.
+        return 4 * self._REPEAT_S
+
+    def allowance(self, activity, *, replies_lost):
+        return Allowance(self._PACKET_S + self._DEAF_S)
+
+
 class V2p2Orders(Orders):
     joints = {0: (-75, 75), 1: (-75, 75)}  # noqa: RUF012
 
@@ -45,3 +61,10 @@ class V2p2Orders(Orders):
             self.turn: 6,
             lambda: act("play_sound", sound=[1, 2, 3, 4], repeat=2): 3,
         }
+
+
+class Hc05Orders(Orders):
+    joints = {0: (-70, 75)}  # noqa: RUF012
+
+    def menu(self):
+        return super().menu() | {self.drive: 20, self.distance: 6, self.turn: 6}
