@@ -23,6 +23,8 @@ class Hc05Session(Uart):
     """Turns bytes into packets, and times the frames. It never learns of a link."""
 
     buffer_bytes = 11
+    # At one fixed phase, a receiver that has lost count might never find it again.
+    tick_phase = None
     ports = ("rfcomm", "serial")
     # Whether the module's reset, at the end of a session, drops the link.
     reset_drops_link = True

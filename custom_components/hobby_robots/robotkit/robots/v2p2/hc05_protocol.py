@@ -55,13 +55,6 @@ class Hello:
 
 
 @dataclass(frozen=True)
-class Tuning:
-    """One of the ten gains that open a session."""
-
-    index: int
-
-
-@dataclass(frozen=True)
 class Scales:
     """What this unit's counters count. The defaults are the author's build."""
 
@@ -151,10 +144,9 @@ def _parse(message: bytes) -> object:
             return _parse_data(message)
         case 0xAA, *_ if text := re.match(rb"([ -~]+)\r", message[2:]):
             return Text(text[1].decode())
-        case 0x55, 0x12, index, *_ if 1 <= index <= 10:
-            return Tuning(index)
         case 0x55, 0x13, *scales if min(scales) >= _LEAST_SCALE:
             return Scales(*scales)
+    # The gains that open a session are of no use here.
     return None
 
 

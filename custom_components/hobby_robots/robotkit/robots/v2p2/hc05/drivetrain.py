@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import override
 
+from ....clock import now
 from ....driving import Course, nearest_step
 from ....errors import NoAnswerError, RobotError
 from ....motion import Motion, Movement, Run
@@ -16,8 +17,8 @@ from .keys import Keys
 from .stop_proof import CONFIRMED_S, StopProof
 from .telemetry import Telemetry
 
-# The heading of a robot that begins to spin is this far on within three frames.
-_BEGUN_UNITS = 2
+# The heading of a robot that stands wavers by less. A spin takes a while to show so.
+_BEGUN_UNITS, _BEGUN_S = 3, 0.15
 # How far it spins while a frame comes and the stop goes.
 _STOPPING_UNITS = 3
 
@@ -91,12 +92,14 @@ class Drivetrain(BaseDrivetrain):
         """Send one key, or else wait for a frame. Tell whether it has the course."""
         keys, heading = self._keys, (await self._telemetry.fresh()).heading_units
         self._stall.expect(speed, spin)
+        too_short = min(run.deadline - now(), run.movement.limit_s or 0) < _BEGUN_S
 
         def drives(data: Data) -> bool:
             return data.speed_code == protocol.speed_code(speed)
 
         def spins(data: Data) -> bool:
-            return spin * counter_delta(heading, data.heading_units) >= _BEGUN_UNITS
+            turned = spin * counter_delta(heading, data.heading_units)
+            return too_short or turned >= _BEGUN_UNITS
 
         wrong_spin = keys.spin.value not in (0, spin) or keys.spin_missed
         wrong_speed = keys.speed.value != speed or keys.speed_missed

@@ -33,8 +33,8 @@ class Keys:
     def __init__(self, channel: Channel, telemetry: Telemetry) -> None:
         """Take the channel to send through, and the telemetry to check against."""
         self.speed, self.spin = Told(), Told()
-        # A turn has been asked for since the last stop that was confirmed.
-        self.may_turn = False
+        # What it may have begun since the last stop that was confirmed.
+        self.may_drive = self.may_turn = False
         self._channel = channel
         self._telemetry = telemetry
 
@@ -69,7 +69,7 @@ class Keys:
         """Set the speed, which is not zero."""
 
         def written() -> None:
-            self.speed = Told(speed, self._telemetry.count)
+            self.speed, self.may_drive = Told(speed, self._telemetry.count), True
             on_write()
 
         await self._send(protocol.drive(speed), written)

@@ -82,7 +82,7 @@ class V2p2Hc05(Robot):
         self._battery_due, self._gauge = -math.inf, BatteryGauge()
         self._joints.forget()
         self._telemetry.reset()
-        may_move = self.lanes.in_doubt or self.lanes.body.busy
+        may_move = self.lanes.in_doubt or self.lanes.body.pending_stop is not None
         if not await self._session.open(may_move=may_move):
             raise NoAnswerError
         self._proof.reset()
@@ -106,12 +106,17 @@ class V2p2Hc05(Robot):
 
     @override
     async def prove_halt(self, stop: PendingStop) -> None:
+        await self._session.until_set_up(may_move=stop.moving is not False)
         await self._proof.prove(stop)
 
     @override
     async def confirm_delivery(self) -> None:
         if self._telemetry.arrived_at <= self.channel.outbox.written_at:
             await self._telemetry.next()
+
+    @override
+    def left_unsettled(self) -> bool:
+        return not self._session.ending and super().left_unsettled()
 
     @override
     def moves_by_itself(self) -> bool:
@@ -166,7 +171,7 @@ class V2p2Hc05(Robot):
 
     def _show_readings(self) -> None:
         seen, scales = self._telemetry, self._scales()
-        data = seen.latest
+        data, mm_per_rev = seen.latest, scales.wheel_mm * math.pi
         if now() >= self._battery_due:
             self._battery_due = now() + BATTERY_EVERY_S
             self.state.update(self._gauge.read(data.battery_mv / _MV_PER_LEVEL))
@@ -177,7 +182,8 @@ class V2p2Hc05(Robot):
                 travel_mm=seen.travel_ticks * scales.mm_per_tick,
                 front_mm=data.front_mm,
             ),
-            speed=round(data.rev_per_s * scales.wheel_mm * math.pi),
+            # The encoders keep their last speed when the motors are cut.
+            speed=None if seen.fallen else round(data.rev_per_s * mm_per_rev),
             fallen=seen.fallen,
             low_battery=seen.battery_low,
         )

@@ -16,6 +16,8 @@ from .telemetry import Telemetry
 _HELLO_S = 0.5
 # Data frames begin 4.1 s after it. A phone's session shows only by such a silence.
 _SILENCE_S = 5.0
+# Stray bytes can spoil one hello, so there is time for two.
+_SECOND_CALL_S = 2 * _HELLO_S
 # The module's reset, after which a hello works again.
 _RESET_S = 0.3
 _END_TRIES = 4
@@ -32,6 +34,8 @@ class Session:
         self._keys = keys
         self._telemetry = telemetry
         self._answered_at = -math.inf
+        # It is being ended on a robot that stands, so the link is expected to drop.
+        self.ending = False
 
     def note_hello(self) -> None:
         """Note the reply to a hello."""
@@ -39,14 +43,27 @@ class Session:
 
     async def open(self, *, may_move: bool) -> bool:
         """Begin a session or join one, stop the robot, and tell whether data flows."""
+        self.ending = False
 
-        def has_data() -> bool:
-            return self._telemetry.flowing
+        def answered() -> bool:
+            return self._sets_up or self._telemetry.flowing
 
-        if await self._call(has_data, _SILENCE_S, may_move=may_move):
-            return True
-        await self._send_end()
-        return await self._call(has_data, 2 * _HELLO_S, may_move=may_move)
+        if not await self._call(answered, _SILENCE_S):
+            await self._send_end()
+            await self._call(answered, _SECOND_CALL_S)
+        await self.until_set_up(may_move=may_move)
+        return self._telemetry.flowing
+
+    @property
+    def _sets_up(self) -> bool:
+        """Whether a hello has been answered, and its data frames are still to come."""
+        return self._telemetry.arrived_at < self._answered_at > now() - _SILENCE_S
+
+    async def until_set_up(self, *, may_move: bool) -> None:
+        """Wait out the seconds of a new session in which nothing confirms a stop."""
+        while self._sets_up:
+            if not await self._telemetry.comes_within(_HELLO_S) and may_move:
+                await self._keys.stop()
 
     async def probe(self) -> bool:
         """Tell whether the robot answers, and leave it stopped and with no session."""
@@ -58,7 +75,7 @@ class Session:
         if not await self._call(answered, _SILENCE_S):
             await self._send_end()
             try:
-                if not await self._call(answered, 2 * _HELLO_S):
+                if not await self._call(answered, _SECOND_CALL_S):
                     return False
             except LinkError:
                 # Only this firmware restarts its radio at that packet.
@@ -68,26 +85,21 @@ class Session:
 
     async def end(self) -> None:
         """End the session, as the phone app gets no answer within one."""
+        self.ending = True
         for _ in range(_END_TRIES):
             await self._send_end()
             await asyncio.sleep(_RESET_S)
             if now() - self._telemetry.arrived_at > _LAST_FRAME_S:
                 return
 
-    async def _call(
-        self, done: Callable[[], bool], patience_s: float, *, may_move: bool = False
-    ) -> bool:
-        """Send hellos between stops until one is answered, and wait to be done."""
+    async def _call(self, answered: Callable[[], bool], patience_s: float) -> bool:
+        """Send hellos, each between two stops, and tell whether the robot answers."""
         self._answered_at, until = -math.inf, now() + patience_s
         await self._keys.stop()
-        while now() < max(until, self._answered_at + _SILENCE_S):
-            if self._answered_at == -math.inf:
-                await self._channel.send(Command(protocol.HELLO, _HELLO_S))
-                await self._keys.stop()
-            elif not await self._telemetry.comes_within(_HELLO_S) and may_move:
-                # Nothing confirms a stop until the data frames begin.
-                await self._keys.stop()
-            if done():
+        while now() < until:
+            await self._channel.send(Command(protocol.HELLO, _HELLO_S))
+            await self._keys.stop()
+            if answered():
                 return True
         return False
 

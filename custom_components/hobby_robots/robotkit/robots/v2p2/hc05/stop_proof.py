@@ -15,6 +15,9 @@ CONFIRMED_S = 0.3
 # In step neither with that, nor with the frames: a receiver that has lost count is
 # put right by a packet that comes in the 20 ms after one.
 _REPEAT_S = 0.11
+# A spin shows only in the heading, and so not at all on wheels that are held. Its stop
+# is repeated regardless at first, and then left alone, as that would hide roaming.
+_TURN_CONFIRMED_S = 0.5
 _OVERDUE_S = 2.0
 # Once could be a drive key that was heard late.
 _ROAMING_STARTS = 3
@@ -33,7 +36,8 @@ class StopProof:
 
     def reset(self) -> None:
         """Note that it may have been doing anything, as a link's frames begin."""
-        self.roams, self._driven_at, self._keys.may_turn = False, now(), True
+        self.roams = False
+        self._keys.may_drive = self._keys.may_turn = True
 
     def refuse_if_roaming(self) -> None:
         """Refuse while it sets off again after any stop."""
@@ -43,7 +47,7 @@ class StopProof:
     def note_frame(self) -> None:
         """Follow the newest frame."""
         if self._telemetry.latest.speed_code:
-            self._driven_at = now()
+            self._keys.may_drive = True
         self.roams = self.roams and not self._telemetry.stands(VISIBLE_RUN_OUT_S)
 
     async def prove(self, stop: PendingStop) -> None:
@@ -56,24 +60,26 @@ class StopProof:
     async def _confirm(self, stop: PendingStop) -> bool:
         seen = self._telemetry
         mark, starts, sent_at, began = seen.count, seen.starts, now(), now()
-        while not seen.stands(CONFIRMED_S, mark):
+        least_s = _TURN_CONFIRMED_S if self._keys.may_turn else 0
+        while seen.watched_s(mark) < least_s or not seen.stands(CONFIRMED_S, mark):
             if seen.starts - starts >= _ROAMING_STARTS:
                 return False
             if now() - began > _OVERDUE_S:
                 stop.fail(NoAnswerError())
             if not await seen.comes_within(sent_at + _REPEAT_S - now()):
-                if self._may_be_unheard(sent_at):
+                blind = least_s and seen.watched_s(mark) < CONFIRMED_S
+                if blind or self._seems_unheard(sent_at):
                     await stop.repeat()
                 sent_at = now()
-        self._keys.may_turn = False
+        if self._keys.may_drive:
+            # Seen or not: a drive that begins and ends between two frames runs out too.
+            self._driven_at = now() - CONFIRMED_S
+        self._keys.may_drive = self._keys.may_turn = False
         return True
 
-    def _may_be_unheard(self, sent_at: float) -> bool:
+    def _seems_unheard(self, sent_at: float) -> bool:
         seen = self._telemetry
-        # A spin shows only in the heading, and so not at all on wheels that are held.
-        if self._keys.may_turn or seen.arrived_at <= sent_at:
-            return True
-        return bool(seen.latest.speed_code or seen.spin)
+        return seen.arrived_at <= sent_at or bool(seen.latest.speed_code or seen.spin)
 
     async def _wait_for_rest(self) -> None:
         """Wait out the run-out of a drive, and until the wheel counter agrees."""

@@ -113,7 +113,7 @@ class Telemetry:
 
     def note_balancing(self) -> None:
         """Note that it has begun to balance, which has reset its counters."""
-        self.fallen, self.travel_ticks, self._frozen = False, self._counter, 0
+        self.fallen, self.travel_ticks, self._frozen = False, 0, 0
 
     def take(self, data: Data) -> None:
         """Take in a frame."""
