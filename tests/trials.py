@@ -32,7 +32,7 @@ def wire(vector):
 
 def driven(bot):
     """Tell whether its motors are told to move it. A V2P2 then runs out for seconds."""
-    return any(bot.sim.wheels) if bot.sim.model == "v2p2" else bot.sim.moving
+    return any(bot.sim.wheels) if "v2p2" in bot.sim.model else bot.sim.moving
 
 
 def sent(bot):

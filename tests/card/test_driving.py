@@ -8,7 +8,15 @@ from pytest_homeassistant_custom_component.common import async_capture_events
 from homeassistant.const import EVENT_CALL_SERVICE, EVENT_STATE_CHANGED
 from tests.trials import driven
 
-DRIVERS = ("miposaur", "mip", "yahboom_arduino", "yahboom_pi", "v2p2", "alpha1")
+DRIVERS = (
+    "miposaur",
+    "mip",
+    "yahboom_arduino",
+    "yahboom_pi",
+    "v2p2",
+    "v2p2_hc05",
+    "alpha1",
+)
 LEASE_S = 0.6
 
 

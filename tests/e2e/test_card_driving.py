@@ -43,6 +43,19 @@ async def stops(robot):
     await stays_still(robot)
 
 
+async def test_a_v2p2_by_its_own_bluetooth(house, page):
+    robot = await house.add_robot("Wobbly", "v2p2_hc05", "serial")
+    card = await driving(house, page, robot)
+    await page.mouse.up()
+    await robot.wait_for("moving", "off")
+    assert not any(robot.body.wheels)
+    await card.get_by_role("slider", name="Head tilt").press("Home")
+    await eventually(lambda: robot.body.servo_deg[0] == -70)
+    robot.body.knock_over()
+    await expect(card.get_by_text("Fallen over")).to_be_visible()
+    assert not robot.body.record.hazards
+
+
 async def test_a_steady_hold_is_one_drive_and_release_ends_it(house, page, wobbly):
     moving = await wobbly.entity_id("moving")
     card = await show(house, page, wobbly)

@@ -84,7 +84,7 @@ class Trial:
         fitted = {"arm": True} if family == "yahboom" and mode == "always" else {}
         made = fitted | _AI_BUILDS[link, mode] if model == "learm_ai" else fitted
         self.sim = MODELS[model]("Rex", **made)
-        if model.startswith("v2p2"):
+        if model == "v2p2":
             self.sim.tick_phase = None
         if family == "yahboom":
             self.sim.byte_s = BYTE_S_AT_9600

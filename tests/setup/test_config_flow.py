@@ -21,7 +21,8 @@ CREATED = FlowResultType.CREATE_ENTRY
 async def test_the_menu_and_each_forms_models(hass, house):
     menu = await hass.config_entries.flow.async_init(DOMAIN, context={"source": "user"})
     assert menu["menu_options"] == ["ble", "serial", "rfcomm", "hid"]
-    assert set(choices(await by_hand(hass, "ble"), "model")) == set(MODELS)
+    ble = await by_hand(hass, "ble")
+    assert set(choices(ble, "model")) == set(MODELS) - {"v2p2_hc05"}
     serial = await by_hand(hass, "serial")
     assert set(choices(serial, "model")) == set(MODELS) - {"miposaur", "mip"}
     assert serial["data_schema"].schema["device"].selector_type == "serial_port"

@@ -209,6 +209,7 @@ async def test_damaged_memory_puts_the_robot_in_doubt(hass, house, damage):
         ("hiwonder_open", {"cut_frame": 7}),
         ("v2p2", {"volume": "loud"}),
         ("v2p2", {"volume": 99}),
+        *(("v2p2_hc05", {"scales": each}) for each in (66, [66], [66, 44, 0])),
         ("miposaur", {"animation_number": {}, "animation_sound": "no"}),
         ("mip", {"has_played": [1], "clap_sensing": "no"}),
     ],

@@ -232,6 +232,21 @@ async def test_battery_that_is_not_known_yet(assist):
     assert answer == "Wobbly has not reported its battery yet."
 
 
+async def test_a_v2p2_by_its_own_bluetooth(assist, clock):
+    bot = await assist.add("v2p2_hc05", "Wobbly")
+    assert "62" in await assist.say("what is Wobbly's battery")
+    await assist.say("drive Wobbly forward 30 centimetres")
+    await asyncio.sleep(12)
+    await assist.say("turn Wobbly right 90 degrees")
+    await asyncio.sleep(4)
+    assert bot.sim.travel_mm == pytest.approx(300, abs=20)
+    assert bot.sim.heading_deg == pytest.approx(-90, abs=3)
+    await assist.say("drive Wobbly backward for 20 seconds")
+    assert bot.sim.drive_rev_s < 0
+    await assist.say("stop Wobbly")
+    assert not any(bot.sim.wheels)
+
+
 async def test_gives_the_robots_own_reason(assist):
     wobbly = await assist.add("v2p2", "Wobbly")
     wobbly.sim.knock_over()
@@ -289,7 +304,7 @@ async def test_the_speakers_permissions_hold(assist, clock, hass_read_only_user)
     await clock.until(lambda: not rex.sim.moving, 0.3)
 
 
-@pytest.mark.parametrize("model", ["mip", "yahboom_pi", "alpha1", "v2p2"])
+@pytest.mark.parametrize("model", ["mip", "yahboom_pi", "alpha1", "v2p2", "v2p2_hc05"])
 async def test_every_family_that_drives_sets_off_and_stops(assist, clock, model):
     bot = await assist.add(model)
     await asyncio.sleep(20)
