@@ -49,6 +49,7 @@ async def test_a_v2p2_by_its_own_bluetooth(house, page):
     await page.mouse.up()
     await robot.wait_for("moving", "off")
     assert not any(robot.body.wheels)
+    await card.get_by_text("Joints").click()
     await card.get_by_role("slider", name="Head tilt").press("Home")
     await eventually(lambda: robot.body.servo_deg[0] == -70)
     robot.body.knock_over()

@@ -6,7 +6,7 @@ import math
 
 from ....channel import Channel
 from ....clock import now
-from ....errors import LinkError
+from ....errors import LinkError, NoAnswerError
 from ....outbox import Command, Priority
 from .. import hc05_protocol as protocol
 from .keys import Keys
@@ -91,6 +91,9 @@ class Session:
             await asyncio.sleep(_RESET_S)
             if now() - self._telemetry.arrived_at > _LAST_FRAME_S:
                 return
+        # Nothing gets through, so earlier keys may yet be on their way.
+        self.ending = False
+        raise NoAnswerError
 
     async def _call(self, answered: Callable[[], bool], patience_s: float) -> bool:
         """Send hellos, each between two stops, and tell whether the robot answers."""

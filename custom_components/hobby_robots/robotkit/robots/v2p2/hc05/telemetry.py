@@ -94,8 +94,11 @@ class Telemetry:
 
     async def comes_within(self, seconds: float) -> bool:
         """Wait a while for the next frame, and tell whether it came."""
+        count = self.count
         self._news.clear()
-        return await happens(self._news, seconds)
+        await happens(self._news, seconds)
+        # After the event loop has been held, frames and the timeout come together.
+        return self.count > count
 
     async def next(self) -> Data:
         """Wait for a frame, or raise if they have ceased."""
