@@ -49,25 +49,25 @@ async def test_joystick_sends_each_change_once(bot, latency_s):
     assert not bot.sim.record.violations
 
 
-@pytest.mark.parametrize("every_s", [0.1, 0.2])
-async def test_frames_that_come_in_clumps(bot, clock, every_s):
-    async def clump():
+@pytest.mark.parametrize("every_s", [0.06, 0.15])
+async def test_a_radio_that_is_served_in_turns(bot, every_s):
+    async def serve():
         while True:
-            bot.sim.send = held.append
+            bot.sim.path.stall()
             await asyncio.sleep(every_s)
-            type(bot.sim).send(bot.sim, b"".join(held))
-            held.clear()
+            bot.sim.path.restore()
 
-    held = []
-    radio = await meanwhile(clump())
-    await bot.call("drive", direction="left", duration=2)
+    radio = await meanwhile(serve())
+    for direction in ("left", "right", "spin_left", "spin_right", "forward"):
+        await bot.call("drive", direction=direction, duration=2, wait=False)
+        await asyncio.sleep(1)
     await bot.call("drive_distance", distance=20)
     before = bot.sim.heading_deg
     await bot.call("turn", angle=90)
     assert before - bot.sim.heading_deg == pytest.approx(90, abs=10)
-    assert bot.connected
+    assert not bot.sim.record.violations
     radio.cancel()
-    del bot.sim.send
+    bot.sim.path.restore()
 
 
 @pytest.mark.parametrize(

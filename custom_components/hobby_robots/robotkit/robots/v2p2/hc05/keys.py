@@ -39,6 +39,14 @@ class Keys:
         self._telemetry = telemetry
 
     @property
+    def in_flight(self) -> bool:
+        """Whether no frame has come since the last key.
+
+        A radio that is served in turns would join the next key to it, and lose that.
+        """
+        return self._telemetry.count in (self.speed.mark, self.spin.mark)
+
+    @property
     def speed_shows(self) -> bool:
         """Whether the robot has the speed that it was told."""
         told = protocol.speed_code(self.speed.value)

@@ -59,27 +59,31 @@ class StopProof:
 
     async def _confirm(self, stop: PendingStop) -> bool:
         seen = self._telemetry
-        mark, starts, sent_at, began = seen.count, seen.starts, now(), now()
+        mark, starts, began, due = seen.count, seen.starts, now(), now() + _REPEAT_S
         least_s = _TURN_CONFIRMED_S if self._keys.may_turn else 0
         while seen.watched_s(mark) < least_s or not seen.stands(CONFIRMED_S, mark):
             if seen.starts - starts >= _ROAMING_STARTS:
                 return False
             if now() - began > _OVERDUE_S:
                 stop.fail(NoAnswerError())
-            if not await seen.comes_within(sent_at + _REPEAT_S - now()):
-                blind = least_s and seen.watched_s(mark) < CONFIRMED_S
-                if blind or self._seems_unheard(sent_at):
-                    await stop.repeat()
-                sent_at = now()
+            if await seen.comes_within(due - now()):
+                continue
+            blind = bool(least_s) and seen.watched_s(mark) < CONFIRMED_S
+            if self._needs_repeat(blind=blind):
+                await stop.repeat()
+            due = now() + _REPEAT_S
         if self._keys.may_drive:
             # Seen or not: a drive that begins and ends between two frames runs out too.
             self._driven_at = now() - CONFIRMED_S
         self._keys.may_drive = self._keys.may_turn = False
         return True
 
-    def _seems_unheard(self, sent_at: float) -> bool:
+    def _needs_repeat(self, *, blind: bool) -> bool:
         seen = self._telemetry
-        return seen.arrived_at <= sent_at or bool(seen.latest.speed_code or seen.spin)
+        if not seen.flowing:
+            return True
+        shows = bool(seen.latest.speed_code or seen.spin)
+        return (blind or shows) and not self._keys.in_flight
 
     async def _wait_for_rest(self) -> None:
         """Wait out the run-out of a drive, and until the wheel counter agrees."""
