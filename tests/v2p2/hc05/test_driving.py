@@ -40,6 +40,17 @@ async def test_the_shortest_drive_succeeds(bot, direction):
     assert not bot.sim.record.violations
 
 
+@pytest.mark.parametrize(
+    ("first", "then"),
+    [("spin_left", "backward"), ("forward", "backward"), ("spin_left", "left")],
+)
+async def test_a_course_with_no_time_for_its_key_still_ends_the_last(bot, first, then):
+    old = await meanwhile(bot.call("drive", direction=first, duration=8), 0.01)
+    new = await meanwhile(bot.call("drive", direction=then, duration=0.08), 0.045)
+    assert keys(bot)[1:] == "x"
+    await asyncio.gather(old, new)
+
+
 @pytest.mark.parametrize("latency_s", [0.001, 0.1])
 async def test_joystick_sends_each_change_once(bot, latency_s):
     delay_replies(bot, latency_s)

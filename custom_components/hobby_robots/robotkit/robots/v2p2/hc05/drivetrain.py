@@ -7,13 +7,12 @@ from ....clock import now
 from ....driving import Course, nearest_step
 from ....errors import NoAnswerError, RobotError
 from ....motion import Motion, Movement, Run
-from ....outbox import Priority
 from ....stopping import succeeded
 from .. import hc05_protocol as protocol
 from ..hc05_protocol import Data, Scales
 from ..odometry import counter_delta
 from ..wheels import SIGNS, BaseDrivetrain, turn_limit_s
-from .keys import Keys
+from .keys import GAP_S, Keys
 from .stop_proof import CONFIRMED_S, StopProof
 from .telemetry import Telemetry
 
@@ -106,10 +105,13 @@ class Drivetrain(BaseDrivetrain):
 
         wrong_spin = keys.spin.value not in (0, spin) or keys.spin_missed
         wrong_speed = keys.speed.value != speed or keys.speed_missed
-        if wrong_spin or (wrong_speed and not speed):
+        # No key may leave just before the deadline, and the old course must not go on.
+        too_late = run.deadline - now() <= 2 * GAP_S
+        must_stop = not speed or (too_late and (keys.speed.value or keys.spin.value))
+        if wrong_spin or (wrong_speed and must_stop):
             # A toggle would also end a spin, but begins one if that has been missed.
             run.start_clock()
-            await keys.stop(Priority.MOTION)
+            await keys.stop()
         elif wrong_speed:
             await keys.drive(speed, lambda: self._await(run, drives))
         elif keys.spin.value != spin and keys.speed_shows:

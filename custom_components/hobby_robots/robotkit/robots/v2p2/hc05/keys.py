@@ -65,13 +65,13 @@ class Keys:
         due_s = _SPIN_SHOWS_S if told.value else _SPIN_ENDS_S
         return seen.watched_s(told.mark) >= due_s and seen.spin != told.value
 
-    async def stop(self, priority: Priority = Priority.STOP) -> None:
+    async def stop(self) -> None:
         """End driving and turning."""
 
         def written() -> None:
             self.speed = self.spin = Told(0, self._telemetry.count)
 
-        await self._send(protocol.STOP, written, priority)
+        await self._send(protocol.STOP, written, Priority.STOP)
 
     async def drive(self, speed: int, on_write: Hook) -> None:
         """Set the speed, which is not zero."""
