@@ -11,6 +11,7 @@ from custom_components.hobby_robots.robotkit.probe import probe
 from custom_components.hobby_robots.robotkit.robots import MODELS
 from simulator.robot import Host
 from tests.faults.rigs import switch
+from tests.setup.flows import by_hand, searched, submit
 from tests.trials import fails, meanwhile, probed, reload
 
 from .conftest import END, HELLO, MODEL, driven, keys, left_by, lose, moving, packet
@@ -149,6 +150,26 @@ async def test_the_probe_leaves_it_stopped_with_no_session(house, before, drops)
     assert await probed(bot, 115200)
     assert set(keys(bot)) == set("xHQ")
     assert (driven(bot), bot.sim.session) == (False, None)
+
+
+@pytest.mark.parametrize("host_network", [True, False])
+async def test_from_the_phone_app_to_a_drive_by_bluetooth(hass, classic, host_network):
+    classic.host_network = host_network
+    bot, _ = classic.place(MODEL, name="HC-05", pin="1234")
+    bot.sim.use_phone_app()
+    form = await searched(hass, await by_hand(hass, "rfcomm"))
+    form = await submit(hass, form, model=MODEL, address=bot.address)
+    bot.entry = (await submit(hass, form, pin="1234"))["result"]
+    await bot.until_connected(6)
+    await bot.call("drive_distance", distance=20)
+    assert bot.sim.travel_mm == pytest.approx(200, abs=20)
+
+    await switch(bot, "off")
+    assert bot.sim.session is None
+    bot.sim.use_phone_app()
+    await switch(bot, "on")
+    await bot.until_connected(15)
+    assert not bot.sim.record.hazards
 
 
 async def test_the_probe_of_a_silent_port_fails(house):
