@@ -51,6 +51,16 @@ async def test_a_course_with_no_time_for_its_key_still_ends_the_last(bot, first,
     await asyncio.gather(old, new)
 
 
+async def test_a_course_allows_for_the_stop_of_one_that_it_replaces(bot):
+    calls = [
+        await meanwhile(bot.call("drive", direction=direction), seconds)
+        for direction, seconds in (("left", 0.045), ("spin_left", 0.001), ("left", 0))
+    ]
+    await asyncio.sleep(0.5)
+    assert keys(bot) in ("Fc", "FxFc")
+    await asyncio.gather(*calls)
+
+
 @pytest.mark.parametrize("latency_s", [0.001, 0.1])
 async def test_joystick_sends_each_change_once(bot, latency_s):
     delay_replies(bot, latency_s)

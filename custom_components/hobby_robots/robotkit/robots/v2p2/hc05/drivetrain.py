@@ -89,10 +89,10 @@ class Drivetrain(BaseDrivetrain):
 
     async def _steer(self, speed: int, spin: int, run: Run) -> bool:
         """Send one key, or else wait for a frame. Tell whether it has the course."""
-        keys, seen = self._keys, self._telemetry
-        heading = (
-            await (seen.next() if keys.in_flight else seen.fresh())
-        ).heading_units
+        keys = self._keys
+        while keys.in_flight:
+            await self._telemetry.next()
+        heading = (await self._telemetry.fresh()).heading_units
         self._stall.expect(speed, spin)
         too_short = min(run.deadline - now(), run.movement.limit_s or 0) < _BEGUN_S
 

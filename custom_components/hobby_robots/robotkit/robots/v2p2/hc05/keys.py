@@ -35,16 +35,19 @@ class Keys:
         self.speed, self.spin = Told(), Told()
         # What it may have begun since the last stop that was confirmed.
         self.may_drive = self.may_turn = False
+        # A stop goes out even if its sender has left, and undoes what was told.
+        self._stop_waits = False
         self._channel = channel
         self._telemetry = telemetry
 
     @property
     def in_flight(self) -> bool:
-        """Whether no frame has come since the last key.
+        """Whether a stop waits, or no frame has come since the last key.
 
         A radio that is served in turns would join the next key to it, and lose that.
         """
-        return self._telemetry.count in (self.speed.mark, self.spin.mark)
+        marks = self.speed.mark, self.spin.mark
+        return self._stop_waits or self._telemetry.count in marks
 
     @property
     def speed_shows(self) -> bool:
@@ -70,7 +73,9 @@ class Keys:
 
         def written() -> None:
             self.speed = self.spin = Told(0, self._telemetry.count)
+            self._stop_waits = False
 
+        self._stop_waits = True
         await self._send(protocol.STOP, written, Priority.STOP)
 
     async def drive(self, speed: int, on_write: Hook) -> None:
