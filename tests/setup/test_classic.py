@@ -55,6 +55,7 @@ async def test_the_search_lists_likely_robots_first_beside_a_scan(hass, classic)
     classic.bluez.peers += [
         Peer(address="00:00:00:00:00:01", name="Phone", device_class=PHONE, rssi=-30),
         Peer(address="00:00:00:00:00:02", name="", rssi=-50),
+        Peer(address="00:00:00:00:00:09", name="HC-05", rssi=-60),
     ]
     far, _ = classic.place(rssi=-90, device_class=HEADPHONES)
     near, _ = classic.place(rssi=-70)
@@ -70,8 +71,9 @@ async def test_the_search_lists_likely_robots_first_beside_a_scan(hass, classic)
     assert (form["step_id"], form["errors"]) == ("rfcomm", {})
     options = form["data_schema"].schema["address"].config["options"]
     assert [option["label"] for option in options] == [
-        f"Alpha1_0004 ({near.address})",
-        f"Alpha1_0003 ({far.address})",
+        "HC-05 (00:00:00:00:00:09)",
+        f"Alpha1_0005 ({near.address})",
+        f"Alpha1_0004 ({far.address})",
         "00:00:00:00:00:02",
         "Phone (00:00:00:00:00:01)",
     ]

@@ -27,6 +27,7 @@ MODELS = (
         name="V2P2 (built-in Bluetooth)",
         build=V2p2Hc05,
         baudrates=(115200,),
+        advertises=lambda seen: seen.plain_name in ("hc-05", "v2p2"),
         rfcomm_channel=1,
         # The end of a session restarts the radio module.
         rest_s=1.0,
