@@ -39,7 +39,7 @@ class Hc05Body(V2p2Body):
     # Pacing and slips: one packet in 50 ms, and the firmware is deaf for 20 ms a frame.
     _PACKET_S, _DEAF_S = 0.05, 0.021
     # From docs/robots/v2p2.md: a stop is repeated this often.
-    _REPEAT_S = 0.11
+    _REPEAT_S = 0.1
     # Opening safely: a stop, a hello, 0.5 s and a stop, and "try the hello twice".
     recovery_s = 2 * (_PACKET_S + 0.5) + _DEAF_S
 

@@ -1,6 +1,7 @@
 """A stop is repeated until the telemetry confirms it."""
 
 import asyncio
+from itertools import product
 
 import pytest
 
@@ -50,8 +51,22 @@ async def test_a_receiver_that_has_lost_count(bot, clock, direction, count):
     await set_off(bot, direction)
     bot.sim.stray_bytes(count)
     call = await meanwhile(bot.call("stop"))
-    assert await clock.until(lambda: not driven(bot), 0.5) > 0.1
+    await clock.until(lambda: not driven(bot), 0.35)
+    assert any("has lost count" in words for words in bot.sim.record.words)
     await call
+
+
+@pytest.mark.parametrize("second_s", [0.08, 0.12, 0.2])
+async def test_a_second_stop_does_not_keep_a_receiver_lost(bot, clock, second_s):
+    for phase_ms, count in product(range(0, 40, 5), (1, 4)):
+        await set_off(bot, "spin_right")
+        await asyncio.sleep(0.8 + phase_ms / 1000)
+        bot.sim.stray_bytes(count)
+        first = await meanwhile(bot.call("stop"))
+        await asyncio.sleep(second_s)
+        second = await meanwhile(bot.call("stop"))
+        await clock.until(lambda: not driven(bot), 0.35 - second_s)
+        await asyncio.gather(first, second)
 
 
 async def test_a_spin_on_held_wheels_does_not_pass_for_stopped(bot):

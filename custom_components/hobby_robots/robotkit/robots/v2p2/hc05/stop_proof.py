@@ -12,9 +12,9 @@ from .telemetry import Telemetry
 
 # Longer than the 0.1 s after which a robot that roams sets off again.
 CONFIRMED_S = 0.3
-# In step neither with that, nor with the frames: a receiver that has lost count is
-# put right by a packet that comes in the 20 ms after one.
-_REPEAT_S = 0.11
+# A receiver that has lost count is put right by a packet that comes in the 20 ms after
+# a frame. This is two and a half frames, so one of any two repeats in a row does.
+_REPEAT_S = 0.1
 # A spin shows only in the heading, and so not at all on wheels that are held. Its stop
 # is repeated regardless at first, and then left alone, as that would hide roaming.
 _TURN_CONFIRMED_S = 0.5
