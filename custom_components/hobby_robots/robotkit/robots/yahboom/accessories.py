@@ -38,7 +38,7 @@ class Accessories:
             self.state.update_soon({"lamp": colour})
             if priority is Priority.ORDINARY:
                 self.car.jam_risked_at = now()
-                self.car.reports.put_off(_COLOUR_GAP_S)
+                self.car.keep_busy(_COLOUR_GAP_S)
             return protocol.colour(*colour.rgb)
 
         return Command(encode, _COLOUR_GAP_S, priority, key="lamp")

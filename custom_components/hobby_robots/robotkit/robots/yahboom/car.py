@@ -1,12 +1,14 @@
 """What the car is taken to be doing, and so which frames it can take."""
 
+import asyncio
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 import math
 from typing import Any
 
 from ...channel import Channel
-from ...clock import now
+from ...clock import now, start
 from ...errors import RobotError
 from ...lanes import Lanes
 from ...links import LinkKind
@@ -46,6 +48,8 @@ class Car:
     jam_risked_at = -math.inf
     # Until then an Arduino may be busy with frames that reached it late.
     backlog_until = -math.inf
+    # Whether the last frame that keeps it busy has got through.
+    _check: asyncio.Task[None] | None = None
 
     @property
     def wheels_still(self) -> bool:
@@ -61,6 +65,11 @@ class Car:
     def unsettled(self) -> bool:
         """Whether a link that is lost now may leave the car in a mode."""
         return not self.manual or bool(self.reports_needed)
+
+    @property
+    def may_be_jammed(self) -> bool:
+        """Whether an Arduino has had, since its last mode, a frame that can jam it."""
+        return self.firmware.is_arduino and self.jam_risked_at > -math.inf
 
     @property
     def camera_still(self) -> bool:
@@ -92,11 +101,17 @@ class Car:
 
     def takes_frames(self) -> bool:
         """Tell whether frames at the usual pace would each be obeyed."""
-        if self.reports.surely_deaf:
-            return self._not_before(self.reports.overdue_at, "deaf")
-        if self.firmware.is_arduino and now() < self.backlog_until:
-            return self._not_before(self.backlog_until + 0.001, "deaf")
+        deaf_until = max(self.reports.deaf_until, self.backlog_until)
+        if self.firmware.is_arduino and now() < deaf_until:
+            return self._not_before(deaf_until + 0.001, "deaf")
         return self.camera is not Camera.LEVEL
+
+    def takes_a_mode(self) -> bool:
+        """Tell whether no frame can be waiting whose digits would be read as a mode."""
+        lately = self.sent_since(now() - self.firmware.deaf_s - LAG_S)
+        if self.firmware.is_arduino and any(map(protocol.may_jam, lately)):
+            return self._not_before(now() + GAP_S, "mode")
+        return self.takes_frames()
 
     def standing(self) -> bool:
         """Tell whether it can be kept busy, with no stop coming late or pushed out."""
@@ -104,6 +119,8 @@ class Car:
         if stop is not None and stop.moving and not stop.outcome.done():
             # The path may have stalled, so the time to settle counts from delivery.
             self.stopped_at = now()
+            return self._not_before(now() + GAP_S, "settled")
+        if self._check is not None and not self._check.done():
             return self._not_before(now() + GAP_S, "settled")
         settled_at = self.stopped_at + self.firmware.deaf_s + 2 * LAG_S
         # Only a long wait is worth cutting short on the word of the reports' rhythm.
@@ -126,6 +143,20 @@ class Car:
         if (stall_s := now() - asked_at) > LAG_S:
             self.backlog_until = max(self.backlog_until, now() + min(stall_s, 1))
 
+    def keep_busy(self, seconds: float) -> None:
+        """Note a frame that takes time. In a burst, an Arduino misreads the next."""
+
+        async def confirm() -> None:
+            with suppress(RobotError):
+                await self.confirm_delivery()
+
+        def check() -> None:
+            self._check = start(confirm())
+
+        self.reports.put_off(seconds)
+        if self.firmware.is_arduino:
+            self.channel.set_timer("check", GAP_S, check)
+
     def manual_command(
         self, frame: Callable[[], bytes], gap_s: float, when: Callable[[], bool]
     ) -> Command:
@@ -135,7 +166,7 @@ class Car:
         def encode() -> bytes:
             self.require_manual()
             if gap_s > GAP_S:
-                self.reports.put_off(gap_s)
+                self.keep_busy(gap_s)
             return frame()
 
         return Command(encode, gap_s, Priority.MOTION, when=when)

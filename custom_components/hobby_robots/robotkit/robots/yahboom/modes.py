@@ -1,9 +1,8 @@
 """A Yahboom's autonomous modes, which a stop frame does not end."""
 
 import asyncio
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 import math
-import re
 
 from ...channel import Channel
 from ...clock import forever, now
@@ -15,7 +14,7 @@ from ...outbox import Command, Priority
 from ...state import State
 from ...stopping import PendingStop, succeeded
 from . import protocol, readings
-from .accessories import Accessories
+from .accessories import DARK, Accessories
 from .camera import CameraMount
 from .car import Car
 from .protocol import GAP_S, Mode, Sensors
@@ -27,8 +26,6 @@ _OFF_GAP_S = 1.2
 # These modes send no reports, and read their input only between steps.
 _LONGEST_STEP_S = 5.0
 _STEP_S = {Mode.OBSTACLE_AVOIDANCE: _LONGEST_STEP_S, Mode.COLOUR_SWEEP: 0.75}
-# An Arduino can read another mode in such a frame, if the frame to leave joins it.
-_SPOILS = re.compile(rb"\$4WD,(PTZ|CLR(?!000))")
 # Each beeps for a second, so a car that has its reasons for silence gets no more, or
 # twice as many after a mode that no report would betray.
 _BLIND_LEAVES = 2
@@ -89,13 +86,8 @@ class Modes:
             # Nothing can follow this frame for seconds, and a camera would not wait.
             await self.camera.halt()
             gap_s = max(self._beeps_until - now(), 0) + self._step_s() + _OFF_GAP_S
-            if self.car.reports_needed:
-                # Frames may be waiting for the end of a report, or of a mode's step.
-                outbox, deaf_s = self.channel.outbox, self.car.firmware.deaf_s + LAG_S
-                lately = self.car.sent_since(now() - _LONGEST_STEP_S)
-                if self.car.firmware.is_arduino and any(map(_SPOILS.match, lately)):
-                    deaf_s = _LONGEST_STEP_S
-                outbox.pause(outbox.written_at + deaf_s - now())
+            if self.car.reports_needed and self.left_at < math.inf:
+                self._clear_the_way()
 
         def written() -> None:
             self.left_at, self._count_from = now() + gap_s, math.inf
@@ -114,6 +106,18 @@ class Modes:
         await self.channel.send(
             Command(frame, gap_s, Priority.STOP, key="manual", on_write=written)
         )
+
+    def _clear_the_way(self) -> None:
+        """Let the car read what it has had since the last frame to leave."""
+        outbox, quiet_s = self.channel.outbox, self.car.firmware.deaf_s + LAG_S
+        lately = self.car.sent_since(max(now() - _LONGEST_STEP_S, self.left_at - LAG_S))
+        if self.car.firmware.is_arduino and lately not in ([], [protocol.positional()]):
+            # Until a step ends, these would spoil the frame or leave no room for it.
+            quiet_s = _LONGEST_STEP_S
+        outbox.pause(outbox.written_at + quiet_s - now())
+        if self.car.may_be_jammed:
+            # Of all colours, only black has digits that also read as leaving.
+            outbox.post(replace(self.accessories.light(DARK), key=None))
 
     def _watch_drives(self) -> None:
         """End a drive that has gone ahead of the proof, once that is overdue."""
@@ -230,7 +234,7 @@ class Modes:
                 await self._wait_for_open_path(mode)
             require_echo()
             # Only leaving can follow it, and that need not wait for the car to set off.
-            frame, when = protocol.mode(mode), self.car.takes_frames
+            frame, when = protocol.mode(mode), self.car.takes_a_mode
             await self.channel.send(
                 Command(frame, GAP_S, Priority.MOTION, when=when, on_write=written)
             )
@@ -243,12 +247,14 @@ class Modes:
     async def _wait_for_open_path(self, mode: Mode) -> None:
         """Keep an Arduino from reading a mode in the digits of an earlier frame."""
         reports = self.car.reports
-        if self.car.jam_risked_at > -math.inf:
+        if self.car.may_be_jammed:
             self.accessories.resend_colour()
         echo_unknown = mode is Mode.OBSTACLE_AVOIDANCE and not reports.count
         if echo_unknown or not self.channel.link.proves_delivery:
             came = await reports.after(reports.count, reports.overdue_at - now())
-            if not came and reports.expected:
+            if not came and reports.has_reported:
+                # If the phone app has left the fan on, the next try goes ahead.
+                reports.give_up()
                 raise NoAnswerError
         await self.car.confirm_delivery()
 

@@ -84,6 +84,11 @@ def steps_speed(frame: bytes) -> bool:
     return b"4WD" not in frame and frame[7:8] in (b"1", b"2")
 
 
+def may_jam(frame: bytes) -> bool:
+    """Tell whether a frame is a colour or an angle, which jams an Arduino if cut."""
+    return b"CLR" in frame or b"PTZ" in frame
+
+
 def front_servo(degrees_from_left: int) -> bytes:
     """Encode the front servo's angle."""
     return f"$4WD,PTZ{degrees_from_left}#".encode()

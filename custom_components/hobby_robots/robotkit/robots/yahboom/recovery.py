@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 import math
 
 from ...channel import Channel
-from ...clock import happens, now
+from ...clock import happens, now, sleep_until
 from ...joints import Joints
 from ...lanes import Lanes
 from . import protocol
@@ -76,10 +76,14 @@ class Recovery:
         else:
             await self.wheels.send_stop(0.15)
         manual = firmware.is_arduino and await self._reports_manual()
+        if firmware.is_arduino and not manual:
+            # In a stall's burst, the stop would lend its digits to the mode frame.
+            await self.car.confirm_delivery()
+            await sleep_until(self.car.backlog_until)
+        if self.car.may_be_jammed:
+            # Had the first colour been lost, a jam would spoil the next frame.
+            await self.channel.send(dark)
         if firmware.modes and not manual:
-            if firmware.is_arduino and self.car.jam_risked_at > -math.inf:
-                # Had the first colour been lost, a jam would spoil the next frame.
-                await self.channel.send(dark)
             await self.modes.leave(_FULL_STOP_SILENCE_S)
             await self.lanes.confirm_delivery()
             self.modes.count_reports()
@@ -102,6 +106,11 @@ class Recovery:
     def on_full_report(self, report: protocol.Sensors, *, started: bool) -> None:
         """Make good what the car may have missed, while deaf or starting."""
         car, reports, first = self.car, self.car.reports, not self.car.reports.count
+        if car.may_be_jammed and car.manual and not reports.expected:
+            # No report was due, so none has told of a stall at a bridge.
+            unseen = car.jam_risked_at > max(reports.last_at, reports.linked_at)
+            if unseen and not self.channel.link.proves_delivery:
+                self.accessories.resend_colour()
         restarted = not reports.note(report) and (first or not car.on_ble)
         # A Pi's Bluetooth module is up long before its program is.
         if restarted or started or (first and car.firmware.boots_unseen):
@@ -110,7 +119,7 @@ class Recovery:
             return
         pile = car.sent_since(max(reports.waited_since, self.modes.left_at - LAG_S))
         mere_stops = all(map(protocol.only_stops, pile))
-        long = any(b"CLR" in data or b"PTZ" in data for data in pile)
+        long = any(map(protocol.may_jam, pile))
         if long or (car.wheels_still and not mere_stops):
             # It only now obeys what has waited, and a servo takes the longest.
             car.backlog_until = max(car.backlog_until, now() + TURNING_S)

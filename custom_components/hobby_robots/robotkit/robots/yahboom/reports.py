@@ -55,11 +55,15 @@ class Reports:
         return bool(self.count) and not self.fan_doubts
 
     @property
+    def has_reported(self) -> bool:
+        """Whether it has reported on any link, and not been silenced by us since."""
+        return bool(self._memory.get("has_reported"))
+
+    @property
     def bound_to_come(self) -> bool:
         """Whether a car that is in manual, and not hung, will report in the end."""
-        has_reported = bool(self._memory.get("has_reported"))
         # An Arduino's fan silences it for good, and may have been left on.
-        return self.expected if self._firmware.is_arduino else has_reported
+        return self.expected if self._firmware.is_arduino else self.has_reported
 
     @property
     def pi_may_be_booting(self) -> bool:
@@ -85,19 +89,28 @@ class Reports:
         return now() < self.last_at + idle_s - _MARGIN_S
 
     @property
-    def surely_deaf(self) -> bool:
-        """Whether the second-long spell of an Arduino with no echo is due or begun."""
-        long = self._firmware.is_arduino and self.no_echo
-        return long and not self.surely_listening and now() < self.overdue_at
+    def deaf_until(self) -> float:
+        """Until when frames should keep out of an Arduino's second-long spell."""
+        if not self._firmware.is_arduino or self.surely_listening:
+            return -math.inf
+        if self.no_echo:
+            return self.overdue_at
+        # A report this late may be the first with no echo. If its spell ended in
+        # mid-frame, the rest of that frame would be read as a move.
+        idle_s = (self._idle_s or _USUAL_IDLE_S) + self._put_off_s
+        ends_at = self.last_at + idle_s + self._firmware.deaf_s
+        near = self.expected and now() > ends_at - _MARGIN_S
+        return ends_at + _MARGIN_S if near else -math.inf
 
     def give_up(self) -> None:
-        """Expect no more of a car that has not reported on this link."""
-        self._memory.remember("has_reported", bool(self.count) or None)
+        """Expect nothing on later links of a car that is silent on this one."""
+        self._memory.remember("has_reported", self.expected or None)
 
     def fan_toggled(self) -> None:
         """Expect no reports of an Arduino, until it has shown that they go on."""
         was_silent = now() > self.due_by(self.linked_at)
         self.fan_doubts = 1 if was_silent else _FAN_OFF_REPORTS
+        self.give_up()
 
     def put_off(self, seconds: float) -> None:
         """Note that the car is kept busy, as it counts only idle time to a report."""
@@ -126,7 +139,7 @@ class Reports:
         if self.fan_doubts and idle_s > _BURST_S:
             self.fan_doubts -= 1
         self.last_at, self._put_off_s = now(), 0.0
-        self._memory.remember("has_reported", True)
+        self._memory.remember("has_reported", self.expected or None)
         return in_rhythm
 
     def wake(self) -> None:

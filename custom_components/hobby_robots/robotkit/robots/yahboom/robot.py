@@ -50,7 +50,7 @@ class Yahboom(Robot):
         self.car = car = Car(firmware, reports, channel, lanes)
         self.wheels = wheels = Drivetrain(car, channel, lanes)
         self.camera = camera = CameraMount(car, channel)
-        extras = Accessories(car, channel, lanes, state)
+        self.accessories = extras = Accessories(car, channel, lanes, state)
         self.servos = Servos(car, extras, channel, lanes, state, settings.arm_fitted)
         self.modes = Modes(car, wheels, camera, extras, channel, lanes, state)
         joints = self.servos.joints
@@ -134,7 +134,7 @@ class Yahboom(Robot):
             await evidence.delivery(self.car, stop)
             if self.wheels.slowed.is_set():
                 stop.heard()
-        await evidence.hearing(self.car, stop)
+        await evidence.hearing(self.car, stop, self.accessories.resend_colour)
 
     @override
     async def halt_head(self) -> None:
@@ -157,7 +157,7 @@ class Yahboom(Robot):
             while left_at != self.modes.left_at:
                 await self.modes.wait_out_leaving()
                 left_at = self.modes.left_at
-                await evidence.hearing(self.car, stop)
+                await evidence.hearing(self.car, stop, self.accessories.resend_colour)
             self.car.camera_stopping = False
 
     @override

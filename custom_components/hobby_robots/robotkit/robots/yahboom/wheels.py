@@ -125,6 +125,8 @@ class Drivetrain:
 
         def wanted() -> bool:
             free = self.lanes.body.run is None and self.car.manual
+            # In a mode that goes on, steps would fill an Arduino's small buffer.
+            free &= not (self.car.firmware.is_arduino and self.car.unsettled)
             idle = free and self.car.standing()
             lately = self.speed.level < math.inf and self.channel.has_timer("slow_down")
             return idle and not (lately or self.speed.level == 1)
@@ -156,9 +158,12 @@ class Drivetrain:
             return self.car.frame(speed=step)
 
         command = Command(encode, GAP_S, Priority.MOTION, when=self.car.takes_frames)
-        if not self.car.wheels_still:
+        if self.car.gait not in (STILL, gait):
             # The camera's frames may go first, and must not keep up the old course.
             self.car.gait = gait
+            if not (self.car.takes_frames() or self.car.reports.no_echo):
+                # Nor must a wait for a car that may well be listening.
+                self.resend_gait()
         while self.car.gait_sent != gait or speed.level != level:
             await self.channel.send(command)
             if self.car.gait_sent == gait:
