@@ -16,6 +16,7 @@ from tests.promises.orders import (
 
 _STOPS = r"(\$0,0,0,0,0,0,0,0,0#)+"
 _MODE_BEHIND_STOPS = rf"digits of '{_STOPS}.*\$4WD,MODE"
+_LONGEST_STALL_S = 12
 
 
 class YahboomBody(Body):
@@ -29,7 +30,8 @@ class YahboomBody(Body):
     # completing a cut frame.
     recovery_s = 7.0
     answers = False
-    _no_echo_at = -math.inf
+    _no_echo_at = _fan_at = -math.inf
+    _fan_ran = False
 
     @property
     def hangs(self):
@@ -61,6 +63,8 @@ class YahboomBody(Body):
         sim = self.sim
         if sim.distance_cm is None:
             self._no_echo_at = sim.now
+        if sim.fan or self._fan_ran:
+            self._fan_at, self._fan_ran = sim.now, sim.fan
         left, right = sim.wheels
         found = wheels(left + right, left - right)
         if sim.mode != "manual":
@@ -102,8 +106,9 @@ class YahboomBody(Body):
         if self.link == "serial" and re.search(_MODE_BEHIND_STOPS, hazard):
             return self.sim.wheels == (0, 0)
         # Only a report shows that its path is open, and there are none with the fan on.
-        # Whatever mode comes of the burst must still end in time.
-        if self.link == "serial" and "wrong digits" in hazard and self._fan_lately:
+        # Whatever mode or jammed drive comes of the burst must still end in time.
+        misread = cut or "wrong digits" in hazard
+        if self.link == "serial" and misread and self._fan_lately:
             return True
         return bool(hazard.endswith(joined) or cut) and self.sim.wheels == (0, 0)
 
@@ -111,7 +116,9 @@ class YahboomBody(Body):
     def _fan_lately(self):
         sim = self.sim
         lately = [data for at, data in sim.record.writes if at > sim.now - 5]
-        return sim.fan or any(data.endswith(b",1,0#") for data in lately)
+        # It may have run as the frame left, and been switched off within the stall.
+        ran = sim.fan or sim.now < self._fan_at + _LONGEST_STALL_S
+        return ran or any(data.endswith(b",1,0#") for data in lately)
 
     def driving(self, direction):
         if self.sim.model == "yahboom_tank" and direction in ("left", "right"):
