@@ -83,7 +83,9 @@ async def test_yahboom_cut_in_mid_frame_gets_the_full_stop(house):
     assert await outcome(lamp) is None
     bot.clear()
     await bot.until_connected()
-    assert heard(bot) == YAHBOOM_FULL_STOP
+    # The colour that clears the jam goes twice, as one can be lost.
+    dark, stop, rest = YAHBOOM_FULL_STOP.partition(b"$0,0,0,0,0,0,0,0,0#")
+    assert heard(bot) == dark + stop + dark + rest
     await obeys(bot)
 
 
