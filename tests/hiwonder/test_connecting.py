@@ -133,6 +133,9 @@ async def test_a_frame_cut_on_a_cable_does_not_swallow_the_stop(board, model):
     receive = bot.sim.receive
 
     def pull_cable(data):
+        if not data.startswith(bytes.fromhex("55 55 05 06")):
+            receive(data)
+            return
         del bot.sim.receive
         receive(data[:5])
         bot.sim.drop()

@@ -159,6 +159,25 @@ async def test_a_receipt_that_took_two_tries_does_not_vouch_for_a_move(board):
     await shown_to_its_end(bot)
 
 
+async def test_a_slow_hold_is_shown_to_its_end_though_a_group_outlasts_it(board):
+    bot = await board("bus_controller")
+    await bot.call("play_animation", animation=1, wait=False)
+    await asyncio.sleep(1.05)
+    bot.sim.path.black_out()
+    bot.sim.after(1, bot.sim.path.restore)
+    await bot.call("stop")
+    await shown_to_its_end(bot)
+
+
+async def test_a_learm_ai_group_fails_on_a_path_that_died_just_after_a_stop(board):
+    bot = await board("learm_ai")
+    await bot.call("stop")
+    bot.sim.path.black_out()
+    with fails("no_answer_check_k1"):
+        await bot.call("play_animation", animation=1, wait=False)
+    bot.sim.path.restore()
+
+
 async def test_an_old_answer_does_not_show_that_a_burst_has_passed(board):
     bot = await board("xarm")
     bot.sim.path.stall()

@@ -142,9 +142,13 @@ class LearmAi(Hiwonder):
 
     @override
     async def prepare_for_group(self) -> None:
+        began_at = now()
         await super().prepare_for_group()
         # Once the group plays, no question can show that the arm listens.
         await self.confirm_delivery()
+        if self.channel.heard_at < began_at and not self.channel.link.proves_delivery:
+            # The path may have died since a fresh stop had its receipt.
+            await self.ask_for_receipt()
         await self.receipts.finish()
 
     async def _is_stm32(self) -> bool:

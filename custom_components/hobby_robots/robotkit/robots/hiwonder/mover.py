@@ -48,6 +48,7 @@ class Mover:
     # Holding a gripper loosens its grip, so these are held only once seen to move.
     _spared: set[int] = field(default_factory=set)
     _stretched_until: float = -math.inf
+    _hold_ends_at: float = -math.inf
 
     @property
     def unsettled(self) -> bool:
@@ -175,7 +176,9 @@ class Mover:
             joints.note(positions)
             # Any time holds a joint that is where we think, so the others decide it.
             least_s = self.travel.least_s(now(), but=ids)
-            return self._encode(positions, max(seconds, least_s), sure=False)
+            data = self._encode(positions, max(seconds, least_s), sure=False)
+            self._hold_ends_at = self.travel.ends_at(ids)
+            return data
 
         # The base first: it is the one joint that a LeArm AI's stop leaves going.
         ordered = sorted(hold.positions, reverse=True)
@@ -196,8 +199,10 @@ class Mover:
         both = before.keys() & after.keys()
         moving = {s for s in both if abs(after[s] - before[s]) > _FLUTTER_UNITS}
         self._spared -= moving
+        still = travel.goal_unknown(now()) - moving
+        travel.note_at_rest(still)
         # A hold that is slower than the readings can show ends at its own time.
-        travel.note_at_rest(travel.goal_unknown(now()) - moving)
+        travel.lose_track(still, self._hold_ends_at - now())
         travel.lose_track(moving, LONGEST_MOVE_S)
         self.joints().note({servo: after[servo] for servo in both - moving})
         return bool(moving)
