@@ -23,7 +23,7 @@ from .memory import Memory
 from .port_guard import PortGuard
 from .repair_issues import LINK_ISSUES, RobotIssues
 from .robotkit.connection import Connection, Status
-from .robotkit.controls import Operation, Response
+from .robotkit.controls import MovingJob, Operation, Response
 from .robotkit.errors import BadInputError, RobotError
 from .robotkit.links import Link, LinkKind
 from .robotkit.model import Model
@@ -77,6 +77,7 @@ class RobotCoordinator(DataUpdateCoordinator[None]):
         if memory.left_at_rest:
             self.robot.lanes.trust()
         self.robot.local_time = dt_util.now
+        self.robot.memory.save_now = partial(memory.async_save, at_rest=False)
         self._kind = LinkKind(entry.data[CONF_CONNECTION])
         self.connection = Connection(
             self.robot,
@@ -191,9 +192,10 @@ class RobotCoordinator(DataUpdateCoordinator[None]):
         self, operation: Operation, *, wait: bool, context: Context | None = None
     ) -> Response | None:
         """Carry out a checked request, unless its script's last motion was stopped."""
+        movement = operation.movement if isinstance(operation, MovingJob) else operation
         try:
-            if context is not None and isinstance(operation, Movement):
-                self._scripts.admit(operation, context)
+            if context is not None and isinstance(movement, Movement):
+                self._scripts.admit(movement, context)
             return await self.robot.do(operation, wait=wait)
         except RobotError as error:
             raise translated(error, self.robot_name) from error

@@ -35,7 +35,7 @@ def start[T](work: Coroutine[Any, Any, T]) -> asyncio.Task[T]:
     return asyncio.Task(work, loop=asyncio.get_running_loop(), eager_start=True)
 
 
-async def uninterrupted(work: Coroutine[Any, Any, None]) -> None:
+async def uninterrupted[T](work: Coroutine[Any, Any, T]) -> T:
     """See work through even if we are cancelled meanwhile, however often."""
     task, cancellation = start(work), None
     while not task.done():
@@ -45,7 +45,7 @@ async def uninterrupted(work: Coroutine[Any, Any, None]) -> None:
         except asyncio.CancelledError as error:
             cancellation = error
     try:
-        task.result()
+        return task.result()
     finally:
         if cancellation is not None:
             raise cancellation

@@ -39,6 +39,13 @@ class Risky(_MarkedJob):
 
 
 @dataclass(frozen=True)
+class MovingJob(_MarkedJob):
+    """A job that carries out a movement, and then responds."""
+
+    movement: Movement
+
+
+@dataclass(frozen=True)
 class LampState:
     """What a lamp shows."""
 

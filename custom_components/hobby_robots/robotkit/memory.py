@@ -1,6 +1,6 @@
 """What is remembered of a robot across restarts."""
 
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from functools import partial
 import re
 from typing import Any
@@ -37,6 +37,7 @@ _FACTS: dict[str, Check] = {
     "group_may_play": _or_none(is_flag),
     "has_played": is_flag,
     "has_reported": _or_none(is_flag),
+    "hold_owed": list_of(whole(0)),
     "move_ends_at": _or_none(_is_time),
     "late_move_s": _or_none(number(0, 30)),
     "rest_at": _or_none(_is_time),
@@ -62,6 +63,8 @@ class Memory:
         """Take the facts, which are changed in place."""
         self.facts = facts
         self.get = facts.get
+        # Writes the facts at once, where whoever keeps them would do so only shortly.
+        self.save_now: Callable[[], Awaitable[object]] | None = None
         self._state = state
         self._changed = changed
         self._preferences: dict[str, object] = {}
@@ -71,6 +74,11 @@ class Memory:
         if self.facts.get(key) != value:
             self.facts[key] = value
             self._changed()
+
+    async def flush(self) -> None:
+        """Wait until the facts would outlast a crash, if they are kept at all."""
+        if self.save_now is not None:
+            await self.save_now()
 
     def add_preference(self, key: str, *, default: object) -> None:
         """Declare a setting, and show it."""

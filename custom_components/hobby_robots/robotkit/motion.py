@@ -79,6 +79,8 @@ class Movement:
     joint_move: JointMove | None = None
     # Set if it was asked for a while ago: a stop or a movement since then voids it.
     order: int | None = None
+    # The error of a newer movement, if only a stop may end this one.
+    refuses_with: str | None = None
 
 
 class Run:
@@ -227,6 +229,8 @@ class Motion:
         old, new = previous.movement, run.movement
         if old.kind is Kind.STORAGE:
             raise RobotError("busy_storing")
+        if old.refuses_with is not None:
+            raise RobotError(old.refuses_with)
         previous.cancel()
         previous.settle(None)
         if old.kind is new.kind and new.kind in (Kind.DRIVE, Kind.JOINTS):
