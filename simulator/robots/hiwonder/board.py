@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from typing import override
 
 from .groups import Flash, Frame, Run
+from .kinematics import LEARM, Point
 from .link import HiwonderLink
 from .servo import Servo
 
@@ -31,6 +32,7 @@ class Board(HiwonderLink):
     # Outside this the gripper stalls.
     gripper_travel: range | None = None
     is_arm = True
+    linkage = LEARM
     group_numbers = range(256)
     servos_per_frame = 255
     alarm_mv = 0
@@ -74,6 +76,13 @@ class Board(HiwonderLink):
     def targets(self) -> dict[int, int]:
         """Where each servo is bound."""
         return {number: servo.target for number, servo in self.servos.items()}
+
+    @property
+    def tip(self) -> tuple[Point, float]:
+        """Where an arm's tip is now, in cm, and its pitch."""
+        centre, per_unit = (1500, 0.09) if self.travel == PWM else (500, 0.24)
+        at = self.positions
+        return self.linkage.tip({n: (at[n] - centre) * per_unit for n in at})
 
     @property
     def groups(self) -> dict[int, list[Frame]]:

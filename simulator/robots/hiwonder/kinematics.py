@@ -1,5 +1,8 @@
-"""Where the LeArm AI's joints go to put its gripper at a point."""
+"""Where an arm's tip is, and where the LeArm AI's joints go to put it at a point."""
 
+import cmath
+from collections.abc import Mapping
+from dataclasses import dataclass
 import math
 
 TURNTABLE_CM = 2.89
@@ -8,6 +11,29 @@ FOREARM_CM = 8.9
 HAND_CM = 17.7
 
 type Point = tuple[float, float, float]
+
+
+@dataclass(frozen=True)
+class Linkage:
+    """An arm's lengths in cm, and how its servos are fitted."""
+
+    shoulder_height: float
+    # For servos 5, 4 and 3: the link that it turns, and 1 if a rising position lifts
+    # an arm that reaches forward.
+    links: tuple[tuple[float, int], ...]
+
+    def tip(self, degrees: Mapping[int, float]) -> tuple[Point, float]:
+        """Return the tip's place and pitch, for the servos' degrees from centre."""
+        pitch, end = 90.0, 1j * self.shoulder_height
+        for servo, (length, lifts) in zip((5, 4, 3), self.links, strict=True):
+            pitch += lifts * degrees[servo]
+            end += cmath.rect(length, math.radians(pitch))
+        plan = cmath.rect(end.real, math.radians(degrees[6]))
+        return (plan.real, plan.imag, end.imag), pitch
+
+
+LEARM = Linkage(TURNTABLE_CM, ((UPPER_ARM_CM, -1), (FOREARM_CM, 1), (HAND_CM, 1)))
+XARM = Linkage(6.8, ((9.8, 1), (9.7, -1), (16.5, 1)))
 
 
 def solve(point: Point, pitch: int, pitches: range) -> dict[int, float] | None:

@@ -6,6 +6,7 @@ from typing import override
 
 from .board import ARM_IDS, BUS, LONGEST_MS, Board
 from .groups import Frame, Run
+from .kinematics import XARM
 
 ALL_GROUPS = 255
 ALL_SERVOS = 254
@@ -196,6 +197,7 @@ class Xarm(BusBoard):
     """The xArm: six bus servos."""
 
     model = "xarm"
+    linkage = XARM
     gripper_travel = range(701)
 
 
