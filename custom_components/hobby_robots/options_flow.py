@@ -2,16 +2,17 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict
+from functools import partial
 from typing import Any
 
 import voluptuous as vol
 
 from homeassistant.config_entries import ConfigFlowResult, OptionsFlowWithReload
-from homeassistant.const import CONF_MODEL, DEGREE, UnitOfTime
+from homeassistant.const import CONF_MODEL, DEGREE, UnitOfLength, UnitOfTime
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import selector
 
-from . import servo_options
+from . import arm_options, servo_options
 from .coordinator import RobotConfigEntry
 from .markdown import as_literal
 from .robotkit.driving import Direction
@@ -21,7 +22,13 @@ from .robotkit.names import plain
 from .robotkit.numbers import as_number
 from .robotkit.robot import Robot
 from .robotkit.robots import MODELS
-from .robotkit.settings import BATTERY_PACKS, Settings
+from .robotkit.settings import (
+    ARM_JOINTS,
+    ARM_LINKS,
+    ARM_OPTIONS,
+    BATTERY_PACKS,
+    Settings,
+)
 from .routines.upload import UPLOAD_SCHEMA, async_import_upload
 
 type Options = dict[str, Any]
@@ -95,7 +102,8 @@ def options_kept(entry: RobotConfigEntry, model: Model) -> Options:
     if before is None or before.manufacturer != model.manufacturer:
         options.pop("animations", None)
     if before is not model:
-        options.pop("channels", None)
+        for key in ("channels", *ARM_OPTIONS):
+            options.pop(key, None)
         if options.pop("servos", None):
             servos = Settings.from_options(entry.options).servos
             named = {servo: row for servo, row in servos.items() if "name" in row}
@@ -128,6 +136,8 @@ class RobotOptionsFlow(OptionsFlowWithReload):
         if "servos" in pages and robot.can.joints is None:
             # Its kind of servo, and so its limits, are known once it has connected.
             pages.remove("servos")
+        if robot.can.arm is not None:
+            pages.append("arm")
         if robot.can.routines is not None:
             pages.append("import_routine")
         return self.async_show_menu(step_id="init", menu_options=["general", *pages])
@@ -209,6 +219,25 @@ class RobotOptionsFlow(OptionsFlowWithReload):
 
         shown = servo_options.ranges(board, present)
         return self._page("servos", schema, now, user_input, read, **shown)
+
+    async def async_step_arm(
+        self, user_input: Options | None = None
+    ) -> ConfigFlowResult:
+        """Correct an arm's lengths, and the ways that its joints turn."""
+        robot = self._robot
+        assert robot.can.arm is not None
+        cm = partial(_number, unit=UnitOfLength.CENTIMETERS, step=0.01)
+        joints = selector.SelectSelectorConfig(
+            options=list(ARM_JOINTS), multiple=True, translation_key="arm_joint"
+        )
+        schema = {
+            **{vol.Optional(link): cm(0.1, 100) for link in ARM_LINKS},
+            vol.Optional("table_depth"): cm(0, 200),
+            vol.Optional("reversed_joints"): selector.SelectSelector(joints),
+        }
+        now = arm_options.shown(robot.can.arm, robot.settings)
+        read = partial(arm_options.changes, robot.can.arm)
+        return self._page("arm", schema, now, user_input, read)
 
     async def async_step_walk_actions(
         self, user_input: Options | None = None

@@ -71,6 +71,7 @@ SENSORS = (
         native_unit_of_measurement=PERCENTAGE,
         entity_category=EntityCategory.DIAGNOSTIC,
     ),
+    replace(_NAMED, key="recording"),
     replace(_NAMED, key="posture"),
     replace(_NAMED, key="balance_mode"),
     replace(_NAMED, key="radar"),

@@ -227,6 +227,74 @@ move_servos:
       selector:
         boolean:
 
+move_to:
+  target:
+    entity:
+      integration: hobby_robots
+  fields:
+    x:
+      required: true
+      example: 20
+      selector:
+        number:
+          min: -400
+          max: 400
+          step: 0.1
+          unit_of_measurement: cm
+          mode: box
+    y:
+      required: true
+      example: 0
+      selector:
+        number:
+          min: -400
+          max: 400
+          step: 0.1
+          unit_of_measurement: cm
+          mode: box
+    z:
+      required: true
+      example: 10
+      selector:
+        number:
+          min: -400
+          max: 400
+          step: 0.1
+          unit_of_measurement: cm
+          mode: box
+    pitch:
+      example: -30
+      selector:
+        number:
+          min: -180
+          max: 180
+          step: 0.1
+          unit_of_measurement: °
+          mode: box
+    duration:
+      default: 1
+      selector:
+        number:
+          min: 0.02
+          max: 30
+          step: 0.01
+          unit_of_measurement: s
+          mode: box
+    wait:
+      default: true
+      selector:
+        boolean:
+
+hold_servos:
+  target:
+    entity:
+      integration: hobby_robots
+  fields:
+    servos:
+      selector:
+        text:
+          multiple: true
+
 play_animation:
   target:
     entity:
@@ -550,6 +618,47 @@ release_servos:
       selector:
         text:
           multiple: true
+    confirm:
+      required: true
+      selector:
+        boolean:
+
+record_routine:
+  target:
+    entity:
+      integration: hobby_robots
+  fields:
+    name:
+      required: true
+      example: Pour
+      selector:
+        text:
+    duration:
+      default: 60
+      selector:
+        number:
+          min: 1
+          max: 300
+          step: 1
+          unit_of_measurement: s
+          mode: box
+    countdown:
+      default: 3
+      selector:
+        number:
+          min: 0
+          max: 30
+          step: 1
+          unit_of_measurement: s
+          mode: box
+    servos:
+      selector:
+        text:
+          multiple: true
+    overwrite:
+      default: false
+      selector:
+        boolean:
     confirm:
       required: true
       selector:

@@ -82,6 +82,7 @@ WAIT = Field(flag, True)
 REPEAT = Field(whole(0, 255), 1)
 _SPEED = Field(number(1, 100), 50)
 _MOVE_TIME = Field(number(0, 30), 1)
+_COORDINATE = Field(number(-400, 400))
 _SERVOS = optional(fields.names)
 _IR_POWER = Field(whole(1, 120), 60)
 _BYTE = Field(whole(0, 255))
@@ -124,6 +125,17 @@ ACTIONS: dict[str, Action] = {
             "wait": WAIT,
         }
     ),
+    "move_to": Action(
+        {
+            "x": _COORDINATE,
+            "y": _COORDINATE,
+            "z": _COORDINATE,
+            "pitch": optional(number(-180, 180)),
+            "duration": _MOVE_TIME,
+            "wait": WAIT,
+        }
+    ),
+    "hold_servos": Action({"servos": _SERVOS}),
     "play_animation": Action(
         {"animation": Field(fields.name), "repeat": REPEAT, "wait": WAIT}
     ),
@@ -224,6 +236,16 @@ ACTIONS: dict[str, Action] = {
     "read_servo_versions": Action({"servos": _SERVOS}, SupportsResponse.ONLY),
     "read_angles": dangerous({"servos": _SERVOS}, SupportsResponse.ONLY),
     "release_servos": dangerous({"servos": _SERVOS}),
+    "record_routine": dangerous(
+        {
+            "name": _NAME,
+            "duration": Field(number(1, 300), 60),
+            "countdown": Field(number(0, 30), 3),
+            "servos": _SERVOS,
+            "overwrite": _OVERWRITE,
+        },
+        SupportsResponse.OPTIONAL,
+    ),
     "write_offsets": dangerous(
         {"offsets": Field(fields.by_servo)}, SupportsResponse.OPTIONAL
     ),

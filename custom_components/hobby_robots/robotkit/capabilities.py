@@ -2,8 +2,12 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 
 from .animations import Animations
+from .arms.arm import Arm
+from .arms.limp import Phase
+from .arms.recording import Recorder
 from .controls import (
     BLACK,
     WHITE,
@@ -32,6 +36,8 @@ __all__ = [
 # Former names.
 Deed, Glow = Operation, LampState
 
+_GRIP_S = 1.0
+
 
 @dataclass(kw_only=True)
 class Capabilities:
@@ -56,6 +62,8 @@ class Capabilities:
     animations: Animations | None = None
     sounds: Sounds | None = None
     routines: RoutineLibrary | None = None
+    arm: Arm | None = None
+    recorder: Recorder | None = None
 
     def add_named_readings(self, options: Mapping[str, tuple[str, ...]]) -> None:
         """Declare readings whose values are names."""
@@ -73,6 +81,24 @@ class Capabilities:
         self.actions.update(move_servo=joints.move_one, move_servos=joints.move_many)
         if not joints.measured:
             self.assumed.update(joint.key for joint in joints.by_id.values())
+        for joint in joints.by_id.values():
+            if joint.grip is not None:
+                opened, closed = ({joint.id: end} for end in joint.grip)
+                self.buttons.update(
+                    open_gripper=partial(joints.move, opened, _GRIP_S),
+                    close_gripper=partial(joints.move, closed, _GRIP_S),
+                )
+
+    def add_arm(self, arm: Arm) -> None:
+        """Declare that its tip can be moved to a point, and by a stick."""
+        self.arm = arm
+        self.actions["move_to"] = arm.move_to
+
+    def add_recorder(self, recorder: Recorder) -> None:
+        """Declare that its servos can be held and, given routines, recorded by hand."""
+        self.recorder = recorder
+        self.actions["hold_servos"] = recorder.limp.hold_servos
+        self.add_named_readings({"recording": tuple(phase.value for phase in Phase)})
 
     def add_sounds(self, sounds: Sounds) -> None:
         """Declare the sounds that are stored on it."""
@@ -110,5 +136,7 @@ class Capabilities:
             rename_routine=routines.rename,
             delete_routine=routines.delete,
         )
+        if self.recorder is not None:
+            self.actions["record_routine"] = partial(self.recorder.record, routines)
         if self.joints.store is not None:
             self.actions["store_routine"] = routines.store

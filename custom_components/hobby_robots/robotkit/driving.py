@@ -35,6 +35,8 @@ class Course:
 
     ahead: float
     right: float
+    # Only an arm's tip goes up.
+    up: float = 0.0
 
     @classmethod
     def toward(cls, direction: str, speed: float) -> Course:

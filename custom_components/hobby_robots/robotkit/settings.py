@@ -9,6 +9,10 @@ from .shapes import Check, is_flag, is_id, is_text, list_of, number, one_of, who
 # Empty and full, in volts, for lithium cells at 3.2 V and 4.2 V.
 BATTERY_PACKS = {"lithium_2s": (6.4, 8.4), "lithium_3s": (9.6, 12.6)}
 
+ARM_LINKS = ("base_height", "upper_arm", "forearm", "hand")
+ARM_JOINTS = ("base", "shoulder", "elbow", "wrist_pitch")
+ARM_OPTIONS = ("link_lengths", "table_depth", "reversed_joints")
+
 _SERVO: dict[str, Check] = {
     "name": is_text,
     "span": number(1, 3600),
@@ -30,12 +34,15 @@ _VALUES: dict[str, Check] = {
     "channels": lambda value: value is None or list_of(whole(0))(value),
     "battery_pack": one_of("none", *BATTERY_PACKS),
     "arm_fitted": is_flag,
+    "table_depth": lambda value: value is None or number(0, 200)(value),
+    "reversed_joints": list_of(one_of(*ARM_JOINTS)),
 }
 # The checks of a map's keys and of its values. A bad row costs only itself.
 _MAPS: dict[str, tuple[Check, Check]] = {
     "animations": (is_id, is_text),
     "servos": (is_id, _is_servo),
     "walk_actions": (is_text, is_text),
+    "link_lengths": (one_of(*ARM_LINKS), number(0.1, 100)),
 }
 
 
@@ -84,6 +91,12 @@ class Settings:
     arm_fitted: bool = False
     # The action that a walker plays, by direction.
     walk_actions: Mapping[str, str] = field(default_factory=dict)
+    # In cm, those of ARM_LINKS that differ from the model's.
+    link_lengths: Mapping[str, float] = field(default_factory=dict)
+    # How many cm the table is below an arm's origin; None for the model's.
+    table_depth: float | None = None
+    # Those of ARM_JOINTS whose servos turn the other way from the model's.
+    reversed_joints: list[str] = field(default_factory=list)
 
     @classmethod
     def from_options(cls, options: Mapping[str, Any]) -> Settings:

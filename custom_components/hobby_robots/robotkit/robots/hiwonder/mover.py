@@ -20,6 +20,8 @@ from .travel import LONGEST_MOVE_S, Hold, Travel
 
 _SERVOS_PER_FRAME = 83
 _HOLD_S = 0.1
+# For a move to where joints should already be, in case they are not.
+_GENTLE_S = 1.0
 # A bus servo's reading flutters by less than this.
 _FLUTTER_UNITS = 3
 _WATCH_S = 0.2
@@ -148,6 +150,31 @@ class Mover:
             arrives_at = now() + _size(len(travel.travelling(now()))) * BYTE_S
             if (hold := travel.hold(arrives_at)).positions:
                 await self._send_hold(hold, late_s=0 if prompt else math.inf)
+
+    async def stiffen(self, positions: Mapping[int, int]) -> None:
+        """Hold limp joints, which may have been moved on by the time it arrives."""
+        # A frame that was cut between writes would be completed on the next link.
+        room = min(self.channel.link.longest_write, _size(self._most_servos))
+        ordered = sorted(positions.items(), reverse=True)
+        for some in batched(ordered, int(room - _size(0)) // 3, strict=False):
+            await self._send_hold(Hold(dict(some), now(), _GENTLE_S), late_s=math.inf)
+            self.held = None
+
+    async def locate(self, ids: AbstractSet[int]) -> Mapping[int, int]:
+        """Bring joints to rest, and return the positions that are then known."""
+        joints = self.joints()
+        if not (self.read or joints.pose.keys() >= ids):
+            return joints.pose
+        if not ids.isdisjoint(self.travel.travelling(now())):
+            await self.hold()
+            await self.follow(ids, followed=False)
+        if self.read and (found := await self.read()) is not None:
+            return found
+        if joints.pose.keys() >= ids and not self.travel.knows(ids):
+            # The board may have restarted since they were sent there.
+            await self.send(JointMove({s: joints.pose[s] for s in ids}, _GENTLE_S))
+            await self.follow(ids, followed=False)
+        return joints.pose
 
     async def hold_again(self) -> None:
         """Repeat the last hold, from a new reading if it is old."""

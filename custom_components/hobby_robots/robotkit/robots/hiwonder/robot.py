@@ -1,13 +1,14 @@
 """What all of Hiwonder's firmwares do alike: moves and groups."""
 
 import asyncio
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Mapping, Set as AbstractSet
 from contextlib import suppress
 from functools import partial
 import math
 from typing import Any, ClassVar, override
 
 from ...animations import Animation, Animations
+from ...arms.arm import Arm, has_arm
 from ...clock import forever, happens, now, sleep_until
 from ...controls import Response
 from ...errors import NoAnswerError, RobotError
@@ -21,6 +22,7 @@ from ...robot import UNNOTICED_LOSS_S, Robot
 from ...settings import Settings
 from ...stopping import REPEAT_AFTER_S, PendingStop
 from . import protocol
+from .geometry import GEOMETRIES
 from .mover import Mover
 from .pacing import BYTE_S, REPLY_S, gap_s, paced
 from .protocol import Cmd, frame
@@ -135,6 +137,15 @@ class Hiwonder(Robot):
             write=self._store,
         )
         self.can.add_joints(joints)
+        if has_arm(joints):
+            arm = Arm(
+                joints,
+                GEOMETRIES[self.model.key],
+                self.settings,
+                locate=self._locate,
+                confirm_delivery=self.confirm_delivery,
+            )
+            self.can.add_arm(arm)
         if read is not None:
 
             async def describe() -> Response:
@@ -335,6 +346,11 @@ class Hiwonder(Robot):
         if self.reports_group:
             await self.send_stop()
         await self.mover.send(move)
+
+    async def _locate(self, ids: AbstractSet[int]) -> Mapping[int, int]:
+        if self.reports_group:
+            await self.send_stop()
+        return await self.mover.locate(ids)
 
     async def _store(self, group: int, moves: list[JointMove]) -> None:
         await self.do(exclusive(partial(self._storage.write, group, moves)))

@@ -1,10 +1,14 @@
 """The stock boards: classic LeArm, xArm, LSC and the Bus Servo Controller."""
 
-from collections.abc import Iterable, Iterator, Sequence
+import asyncio
+from collections.abc import Iterable, Iterator, Sequence, Set as AbstractSet
 from contextlib import suppress
+from functools import partial
 from itertools import batched
 from typing import Any, override
 
+from ...arms.limp import LimpServos, Torque
+from ...arms.recording import Recorder
 from ...clock import happens
 from ...controls import Job
 from ...errors import NoAnswerError
@@ -13,6 +17,7 @@ from ...links import LinkKind
 from ...model import Model
 from ...outbox import Command, Priority
 from ...settings import BATTERY_PACKS, Settings, percent_between
+from ...stopping import REPEAT_AFTER_S, PendingStop
 from . import protocol
 from .pacing import REPLY_S, SERVOS_PER_HID_FRAME, paced
 from .protocol import Cmd, frame
@@ -45,9 +50,32 @@ class StockBoard(Hiwonder):
         self.add_servos(board, read=self._read_positions if self._has_bus else None)
         self.can.readings |= {"voltage", "battery"} if self._pack else {"voltage"}
         self.can.actions["set_animation_speed"] = self._set_speed
+        self._limp = LimpServos(
+            self.joints,
+            Torque(
+                halt=self.halt,
+                release=self._unload_twice,
+                read=partial(self._read_for_stop, tries=1),
+                hold=self.mover.stiffen,
+                confirm_delivery=self.wait_for_delivery,
+                ping=self.ask_for_receipt,
+            ),
+            memory=self.memory,
+            state=self.state,
+            perform=self.do,
+        )
         if self._has_bus:
             self.can.actions["release_servos"] = self._release
             self.mover.read = self._read_for_stop
+            recorder = Recorder(
+                self.joints,
+                self._limp,
+                channel=self.channel,
+                body=self.lanes.body,
+                perform=self.do,
+                limit_s=settings.motion_limit_s,
+            )
+            self.can.add_recorder(recorder)
 
     @property
     def _may_be_silent(self) -> bool:
@@ -79,9 +107,23 @@ class StockBoard(Hiwonder):
         self.reports_group = False
         if self._may_be_silent:
             self.misses_allowed = None
+        if self._limp.owed:
+            # The link then begins with a stop, and every stop holds them.
+            self.lanes.doubt()
         await super().greet()
         if not self._may_be_silent:
             await self._read_battery()
+        self._limp.show()
+
+    @override
+    async def halt(self) -> None:
+        await super().halt()
+        await self._limp.hold()
+
+    @override
+    async def prove_halt(self, stop: PendingStop) -> None:
+        await self._limp.prove(stop)
+        await super().prove_halt(stop)
 
     @override
     async def poll(self, *, first: bool) -> None:
@@ -95,10 +137,10 @@ class StockBoard(Hiwonder):
             with suppress(NoAnswerError):
                 await self._read_positions()
 
-    async def _read_for_stop(self) -> dict[int, int] | None:
+    async def _read_for_stop(self, tries: int = 2) -> dict[int, int] | None:
         # Over BLE it may never answer, and on USB alone its servos have no power.
         with suppress(NoAnswerError):
-            tries = 1 if self.misses_allowed is None else 2
+            tries = 1 if self.misses_allowed is None else tries
             return await self._ask_positions(Priority.STOP, tries)
         return None
 
@@ -183,14 +225,25 @@ class StockBoard(Hiwonder):
         return paced(protocol.speed(group, round(speed)), key=("speed", group))
 
     def _release(self, servos: Sequence[object] = ()) -> Job:
-        ids = {self.joints.find(servo).id for servo in servos} or self.joints.by_id
+        ids = {self.joints.find(servo).id for servo in servos} or {*self.joints.by_id}
 
         async def job() -> None:
             await self.stop()
             await self.lanes.until_proven()
-            for data in _about_servos(Cmd.UNLOAD, sorted(ids)):
-                await self.channel.send(paced(data))
-            await self.wait_for_delivery()
-            self.travel.note_at_rest(ids)
+            await self._unload(ids)
 
         return job
+
+    async def _unload(self, ids: AbstractSet[int]) -> None:
+        for data in _about_servos(Cmd.UNLOAD, sorted(ids)):
+            await self.channel.send(paced(data))
+        await self.wait_for_delivery()
+        self.travel.note_at_rest(ids)
+
+    async def _unload_twice(self, ids: AbstractSet[int]) -> None:
+        """Leave no hand forcing a servo that missed its frame."""
+        # The repeat of an earlier hold would pull the arm back to where that was.
+        self.mover.held = None
+        await self._unload(ids)
+        await asyncio.sleep(REPEAT_AFTER_S)
+        await self._unload(ids)

@@ -99,6 +99,10 @@ class Travel:
         """Return those of them whose goal is unknown."""
         return {s for s in self.travelling(at) if self._legs[s].goal is None}
 
+    def knows(self, ids: Iterable[int]) -> bool:
+        """Tell whether it can be worked out where all these joints are."""
+        return all(self._legs.get(s, _NO_LEG).position(now()) is not None for s in ids)
+
     def ends_at(self, ids: Container[int]) -> float:
         """Return when the legs of these joints are over."""
         ends = (leg.ends_at for servo, leg in self._legs.items() if servo in ids)

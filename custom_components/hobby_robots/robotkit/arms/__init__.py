@@ -1,0 +1,1 @@
+"""Arms: moving the tip to a point or by a stick, and recording by hand."""
