@@ -25,9 +25,11 @@ from ..const import DOMAIN
 from ..coordinator import RobotCoordinator
 from ..errors import translated
 from ..lookup import async_check_control, async_robot_of_device
+from ..robotkit.arms.jogging import TipJog
 from ..robotkit.driving import Course
 from ..robotkit.errors import BadInputError, RobotError
 from .drive_lease import DriveLease
+from .recording import record
 from .watch import Watch
 
 type Message = dict[str, Any]
@@ -37,8 +39,8 @@ _AXIS = vol.All(vol.Any(int, float), vol.Range(-1, 1))
 
 @callback
 def async_register_commands(hass: HomeAssistant) -> None:
-    """Register the commands. None of them is for administrators only."""
-    for command in (_watch, _take_lease, _steer, _release):
+    """Register the commands. Only recording is for administrators, as its action is."""
+    for command in (_watch, _take_lease, _steer, _release, record):
         async_register_command(hass, command)
 
 
@@ -96,7 +98,11 @@ def _watch(hass: HomeAssistant, connection: ActiveConnection, msg: Message) -> N
 
 
 @websocket_command(
-    {vol.Required("type"): f"{DOMAIN}/grip", vol.Required("device_id"): str}
+    {
+        vol.Required("type"): f"{DOMAIN}/grip",
+        vol.Required("device_id"): str,
+        vol.Optional("tip", default=False): bool,
+    }
 )
 @async_response
 async def _take_lease(
@@ -105,12 +111,15 @@ async def _take_lease(
     """Take hold of a robot's joystick, and start the clock that dates renewals."""
     with _answering(connection, msg):
         coordinator = await _async_controlled(hass, connection, msg)
-        if (wheels := coordinator.robot.can.wheels) is None:
-            raise translated(coordinator.lacks("drive"))
+        can = coordinator.robot.can
+        jog = None if can.arm is None else TipJog(can.arm)
+        steered = jog if msg["tip"] else can.wheels
+        if steered is None:
+            raise translated(coordinator.lacks("move_to" if msg["tip"] else "drive"))
         if (release := connection.subscriptions.get(_slot(msg))) is not None:
             release()
         connection.subscriptions[_slot(msg)] = DriveLease(
-            msg["id"], coordinator, wheels
+            msg["id"], coordinator, steered
         )
         connection.send_result(msg["id"], {"grip": msg["id"]})
 
@@ -122,6 +131,7 @@ async def _take_lease(
         vol.Required("grip"): int,
         vol.Required("ahead"): _AXIS,
         vol.Required("right"): _AXIS,
+        vol.Optional("up", default=0): _AXIS,
         vol.Required("sent_at"): vol.All(vol.Any(int, float), vol.Range(min=0)),
     }
 )
@@ -130,20 +140,20 @@ async def _steer(
     hass: HomeAssistant, connection: ActiveConnection, msg: Message
 ) -> None:
     """Set the course, and renew the lease."""
-    course = Course(msg["ahead"], msg["right"])
-    if not course.effort:
-        connection.send_error(
-            msg["id"], ERR_INVALID_FORMAT, "The centre is not a course"
-        )
-        return
+    course = Course(msg["ahead"], msg["right"], msg["up"])
     with _answering(connection, msg):
         coordinator = await _async_controlled(hass, connection, msg)
         lease = _held(connection, msg)
         if lease is None or lease.coordinator is not coordinator:
             raise translated(RobotError("drive_overruled"), coordinator.robot_name)
+        if not lease.moves(course):
+            connection.send_error(
+                msg["id"], ERR_INVALID_FORMAT, "The centre is not a course"
+            )
+            return
         lease.steer(course, msg["sent_at"])
         connection.send_result(
-            msg["id"], {"clock": lease.clock, "direction": course.direction}
+            msg["id"], {"clock": lease.clock, "direction": lease.direction(course)}
         )
 
 

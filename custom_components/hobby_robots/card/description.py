@@ -11,6 +11,7 @@ from ..coordinator import RobotCoordinator
 from ..entity import unique_id
 from ..errors import translated
 from ..robotkit.animations import Animations
+from ..robotkit.arms.arm import Arm
 from ..robotkit.connection import Status
 from ..robotkit.joints import Joint, Joints
 
@@ -42,6 +43,9 @@ def async_describe(
         "entities": entities,
         "joints": [],
         "wheels": None,
+        "tip": False,
+        "recording": can.recorder and can.recorder.limp.phase,
+        "may_record": False,
         "buttons": [],
         "animations": [],
         "animation_numbers": None,
@@ -51,7 +55,7 @@ def async_describe(
     }
     if (joints := can.joints) is not None:
         description["joints"] = [
-            _joint(joint, joints)
+            _joint(joint, joints, can.arm)
             for joint in joints.by_id.values()
             if joint.key in entities
         ]
@@ -61,6 +65,8 @@ def async_describe(
         description["fault"] = str(translated(fault, coordinator.robot_name))
     if can.wheels is not None:
         description["wheels"] = {"proportional": can.wheels.proportional}
+    description["tip"] = can.arm is not None
+    description["may_record"] = "record_routine" in can.actions and user.is_admin
     description["buttons"] = [key for key in can.buttons if key in entities]
     if can.animations is not None:
         description |= _animations(can.animations)
@@ -97,13 +103,17 @@ def _async_entities(coordinator: RobotCoordinator, user: User) -> dict[str, Json
     }
 
 
-def _joint(joint: Joint, joints: Joints) -> Json:
+def _joint(joint: Joint, joints: Joints, arm: Arm | None) -> Json:
+    # An arm that lacks a joint has no geometry, and is drawn as a LeArm is built.
+    signs = {"shoulder": -1} if arm is None else arm.geometry.signs._asdict()
     # The owner's limits do not move the middle of a servo's travel.
     whole = joint if joints.board is None else joints.board.servo
     return {
+        "id": joint.id,
         "key": joint.key,
         "part": joint.part,
         "middle": joint.degrees((whole.low + whole.high) // 2),
+        "sign": signs.get(joint.part or "", 1),
         "grip": joint.grip and [joint.degrees(end) for end in joint.grip],
     }
 

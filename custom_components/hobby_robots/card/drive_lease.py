@@ -4,6 +4,7 @@ from homeassistant.exceptions import HomeAssistantError
 
 from ..coordinator import RobotCoordinator
 from ..errors import translated
+from ..robotkit.arms.jogging import TipJog
 from ..robotkit.clock import now
 from ..robotkit.driving import Course, Wheels
 from ..robotkit.errors import RobotError
@@ -23,12 +24,12 @@ class DriveLease:
     """
 
     def __init__(
-        self, number: int, coordinator: RobotCoordinator, wheels: Wheels
+        self, number: int, coordinator: RobotCoordinator, steered: Wheels | TipJog
     ) -> None:
         """Take hold, without moving anything."""
         self.number = number
         self.coordinator = coordinator
-        self._wheels = wheels
+        self._steered = steered
         self._body = coordinator.robot.lanes.body
         self._taken_at = now()
         self._due = self._taken_at + LEASE_S
@@ -41,12 +42,22 @@ class DriveLease:
         """The seconds since the lease was taken, by which renewals are dated."""
         return now() - self._taken_at
 
+    def moves(self, course: Course) -> bool:
+        """Tell whether a course is one that this lease can move the robot on."""
+        return bool(course.effort or (course.up and isinstance(self._steered, TipJog)))
+
+    def direction(self, course: Course) -> str:
+        """Name what a course comes to, for the card's heading."""
+        if isinstance(self._steered, TipJog):
+            return "tip_blocked" if self._steered.blocked else "tip"
+        return course.direction
+
     def steer(self, course: Course, sent_at: float) -> None:
         """Hold a course until a lease after `sent_at`, or raise why not."""
         lease_s = LEASE_S - max(self.clock - sent_at, 0)
         self._check(lease_s)
         self._due = now() + lease_s
-        movement = self._wheels.steer(course, lease_s)
+        movement = self._steered.steer(course, lease_s)
         if self._run is not None and self._is_held(course):
             # A new run would abandon an exchange with a robot that is slow to answer.
             self._run.movement = movement
@@ -83,7 +94,10 @@ class DriveLease:
 
     def _is_held(self, course: Course) -> bool:
         """Tell whether the robot would make no difference of this course."""
-        if self._course is None or self._wheels.proportional:
+        if isinstance(self._steered, TipJog):
+            # Its run takes up each new course by itself.
+            return True
+        if self._course is None or self._steered.proportional:
             return course == self._course
         return (
             course.direction is self._course.direction
@@ -97,4 +111,5 @@ class DriveLease:
             self._failure = error
 
     def _error(self, key: str) -> HomeAssistantError:
-        return translated(RobotError(key), self.coordinator.robot_name)
+        refusal = self._steered.refusal if isinstance(self._steered, TipJog) else None
+        return translated(refusal or RobotError(key), self.coordinator.robot_name)

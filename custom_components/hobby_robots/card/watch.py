@@ -72,6 +72,7 @@ class Watch:
             listeners += (
                 coordinator.async_add_listener(self._async_changed),
                 coordinator.robot.changes.listen("capabilities", self._async_changed),
+                coordinator.robot.state.listen("recording", self._async_changed),
             )
         return listeners
 

@@ -3,6 +3,7 @@
 import { checkConfig, editorForm, firstRobot } from "./config.js";
 import { html, set } from "./dom.js";
 import { Robot, UNDESCRIBED } from "./robot.js";
+import { byHand } from "./sections/by-hand.js";
 import { controls } from "./sections/controls.js";
 import { footer } from "./sections/footer.js";
 import { header } from "./sections/header.js";
@@ -89,6 +90,7 @@ export class HobbyRobotsCard extends HTMLElement {
       controls,
       moves,
       joints,
+      by_hand: byHand,
       footer,
     }).filter(([name]) => !hide.includes(name));
     const stage = html("div", { class: "stage" });

@@ -12,6 +12,7 @@ const HIDEABLE = {
   moves: "Animations, routines and sounds",
   joints: "Joints",
   teaching: "Add this pose",
+  by_hand: "Record by hand",
 };
 
 /** @param {Config} config */

@@ -13,6 +13,9 @@ export const UNDESCRIBED = {
   entities: {},
   joints: [],
   wheels: null,
+  tip: false,
+  recording: null,
+  may_record: false,
   buttons: [],
   animations: [],
   animation_numbers: null,
@@ -25,6 +28,8 @@ export class Robot {
   description = UNDESCRIBED;
   /** What went wrong with the last thing that was asked. */
   error = "";
+  /** What came of this card's last recording by hand. */
+  recorded = "";
   /** The way that this card is driving it, if it is. */
   direction = "";
   /** Tells of "stop" when this card's stop is pressed. */
@@ -53,7 +58,9 @@ export class Robot {
   }
 
   get usable() {
-    return this.available && this.description.may_control;
+    const { may_control: mayControl, recording } = this.description;
+    const inHand = recording === "warning" || recording === "recording";
+    return this.available && mayControl && !inHand;
   }
 
   /** Whether nobody can tell if it stands still. */
@@ -173,7 +180,7 @@ export class Robot {
   }
 
   dismiss() {
-    this.error = "";
+    this.error = this.recorded = "";
     this.changed();
   }
 

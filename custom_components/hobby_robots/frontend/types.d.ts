@@ -75,9 +75,12 @@ export interface Config {
 }
 
 export interface Joint {
+  id: number;
   key: string;
   part: string | null;
   middle: number;
+  /** 1 if a rising angle lifts an arm that reaches forward, or turns it left. */
+  sign: number;
   grip: [open: number, closed: number] | null;
 }
 
@@ -97,6 +100,9 @@ export interface Description {
   entities: Record<string, { entity_id: string; name: string; setting: boolean }>;
   joints: Joint[];
   wheels: { proportional: boolean } | null;
+  tip: boolean;
+  recording: "idle" | "warning" | "recording" | "holding" | null;
+  may_record: boolean;
   buttons: string[];
   animations: { name: string; value: string | number }[];
   animation_numbers: [first: number, last: number] | null;
@@ -105,10 +111,17 @@ export interface Description {
   teaching: { goes_limp: boolean } | null;
 }
 
-/** A stick's position: each axis from -1 to 1, forward and right positive. */
+/** A stick's position: each axis from -1 to 1, forward, right and up positive. */
 export interface Course {
   ahead: number;
   right: number;
+  up?: number;
+}
+
+/** What a finger or a key takes hold of. */
+export interface Handle {
+  hold(holder: string, position: Course): void;
+  release(holder: string): void;
 }
 
 /** A piece of the card, built once and then kept in step with the robot. */

@@ -9,6 +9,8 @@ import { DEAD_ZONE, reach } from "./stick.js";
  * @typedef {object} Driver
  * @property {Stick} stick
  * @property {() => void} stop
+ * @property {boolean} lifts Whether the stick also goes up and down.
+ * @property {Map<number, () => void>} buttons What other buttons do, by number.
  * @property {() => void} changed Called when a gamepad comes, goes or changes hands.
  */
 
@@ -25,6 +27,8 @@ let owner;
 /** Only a stick that has been seen at rest is believed: some axes rest at one end. */
 let centred = false;
 let stopping = false;
+/** @type {boolean[] | undefined} A button that is down from the start is no press. */
+let wereDown;
 let timer = 0;
 
 function gamepad() {
@@ -36,10 +40,15 @@ function gamepad() {
   }
 }
 
-/** @param {Gamepad} pad */
-function positionOf({ axes: [x = 0, y = 0] }) {
-  const excess = Math.max(Math.hypot(x, y), 1);
-  return /** @type {Course} */ ({ ahead: -y / excess, right: x / excess });
+/**
+ * @param {Gamepad} pad
+ * @param {boolean} lifts
+ * @returns {Course}
+ */
+function positionOf({ axes: [x = 0, y = 0, , rightY = 0] }, lifts) {
+  const z = lifts ? rightY : 0;
+  const excess = Math.max(Math.hypot(x, y, z), 1);
+  return { ahead: -y / excess, right: x / excess, up: -z / excess };
 }
 
 function poll() {
@@ -48,13 +57,18 @@ function poll() {
   // The same gamepad may be playing a game in another window.
   if (!pad || document.hidden || !document.hasFocus()) {
     centred = false;
+    wereDown = undefined;
     owner.stick.release("gamepad");
     return;
   }
   const pressed = pad.buttons[STOP_BUTTON]?.pressed ?? false;
   if (pressed && !stopping) owner.stop();
   stopping = pressed;
-  const position = positionOf(pad);
+  for (const [number, press] of owner.buttons) {
+    if (pad.buttons[number]?.pressed && wereDown?.[number] === false) press();
+  }
+  wereDown = pad.buttons.map((each) => each.pressed);
+  const position = positionOf(pad, owner.lifts);
   if (reach(position) < DEAD_ZONE) {
     centred = true;
     owner.stick.release("gamepad");
@@ -70,6 +84,7 @@ function assign() {
     owner?.stick.release("gamepad");
     owner = next;
     centred = false;
+    wereDown = undefined;
     clearInterval(timer);
     if (owner) timer = setInterval(poll, POLL_MS);
   }

@@ -1,4 +1,4 @@
-/** Moves the stick by the arrow keys, while the pad has the focus. */
+/** Moves the stick by the keys, while the pad has the focus. */
 
 import { CENTRE } from "./stick.js";
 
@@ -13,8 +13,10 @@ const CURVE = 0.5;
  * @param {HTMLElement} pad
  * @param {Stick} stick
  * @param {() => void} stop
+ * @param {boolean} lifts Whether the stick also goes up and down.
  */
-export function followKeys(pad, stick, stop) {
+export function followKeys(pad, stick, stop, lifts) {
+  const keys = lifts ? [...ARROWS, "PageUp", "PageDown"] : ARROWS;
   /** @type {Set<string>} */
   const down = new Set();
 
@@ -26,10 +28,11 @@ export function followKeys(pad, stick, stop) {
     }
     const ahead = Number(down.has("ArrowUp")) - Number(down.has("ArrowDown"));
     const side = Number(down.has("ArrowRight")) - Number(down.has("ArrowLeft"));
-    const right = ahead ? side * CURVE : side;
-    const scale = (fast ? 1 : GENTLE) / Math.hypot(ahead, right);
-    const position = { ahead: ahead * scale, right: right * scale };
-    stick.hold("keys", ahead || right ? position : CENTRE);
+    const right = ahead && !lifts ? side * CURVE : side;
+    const up = Number(down.has("PageUp")) - Number(down.has("PageDown"));
+    const scale = (fast ? 1 : GENTLE) / Math.hypot(ahead, right, up);
+    const position = { ahead: ahead * scale, right: right * scale, up: up * scale };
+    stick.hold("keys", ahead || right || up ? position : CENTRE);
   }
 
   function letGo() {
@@ -45,7 +48,7 @@ export function followKeys(pad, stick, stop) {
     }
     if (event.key === " " || event.key === "Escape") {
       if (!event.repeat) stop();
-    } else if (ARROWS.includes(event.key)) {
+    } else if (keys.includes(event.key)) {
       // A key that was down before the focus came is not a press.
       if (!event.repeat) down.add(event.key);
     } else if (event.key !== "Shift") {

@@ -46,7 +46,9 @@ export class Lease {
 
   async #begin() {
     /** @type {{ grip: number }} */
-    const { grip } = await this.#robot.send("grip");
+    const { grip } = await this.#robot.send("grip", {
+      tip: this.#robot.description.tip,
+    });
     this.#id = grip;
     if (this.#ended) {
       this.end();

@@ -2,14 +2,14 @@
 
 import { reach } from "./stick.js";
 
-/** @import { Stick } from "./stick.js" */
+/** @import { Handle } from "../types.js" */
 
 /** How far the knob's centre goes, as a part of the pad's radius. */
 export const TRAVEL = 0.64;
 
 /**
  * @param {HTMLElement} pad
- * @param {Stick} stick
+ * @param {Handle} stick
  */
 export function followPointer(pad, stick) {
   /** @type {{ id: number, box: DOMRect } | undefined} */
@@ -18,11 +18,11 @@ export function followPointer(pad, stick) {
   /** @param {PointerEvent} event */
   function move(event) {
     if (event.pointerId !== press?.id) return;
-    const { left, top, width } = press.box;
-    const radius = width / 2;
+    const { left, top, width, height } = press.box;
+    const radius = height / 2;
     const position = {
       ahead: (top + radius - event.clientY) / (radius * TRAVEL),
-      right: (event.clientX - left - radius) / (radius * TRAVEL),
+      right: (event.clientX - left - width / 2) / (radius * TRAVEL),
     };
     const excess = Math.max(reach(position), 1);
     stick.hold("pointer", {

@@ -14,7 +14,7 @@ const TREMBLE = 0.06;
 const SNAP = 0.14;
 
 /** @param {Course} course */
-export const reach = ({ ahead, right }) => Math.hypot(ahead, right);
+export const reach = ({ ahead, right, up = 0 }) => Math.hypot(ahead, right, up);
 
 /**
  * Scale a position so that speed starts from nothing at the dead zone's edge.
@@ -29,7 +29,8 @@ function courseAt(position) {
     Math.abs(axis / length) < SNAP
       ? 0
       : Math.round((axis / length) * effort * 100) / 100;
-  return { ahead: scaled(position.ahead), right: scaled(position.right) };
+  const { ahead, right, up = 0 } = position;
+  return { ahead: scaled(ahead), right: scaled(right), up: scaled(up) };
 }
 
 export class Stick {
@@ -67,8 +68,12 @@ export class Stick {
       this.#rest(position);
       return;
     }
-    const { ahead, right } = this.position;
-    const shift = Math.hypot(position.ahead - ahead, position.right - right);
+    const { ahead, right, up = 0 } = this.position;
+    const shift = reach({
+      ahead: position.ahead - ahead,
+      right: position.right - right,
+      up: (position.up ?? 0) - up,
+    });
     if (this.#lease && shift < TREMBLE) return;
     this.position = position;
     const course = courseAt(position);

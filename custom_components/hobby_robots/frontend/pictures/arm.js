@@ -5,12 +5,11 @@ import { inWords } from "./readings.js";
 
 /** @import { Robot } from "../robot.js" */
 
-// Each link's joint, its length, and the way that a rising angle bends it.
-/** @type {[part: string, length: number, sign: number][]} */
+/** @type {[part: string, length: number][]} */
 const LINKS = [
-  ["shoulder", 23, 1],
-  ["elbow", 20, -1],
-  ["wrist_pitch", 11, -1],
+  ["shoulder", 23],
+  ["elbow", 20],
+  ["wrist_pitch", 11],
 ];
 
 /**
@@ -21,14 +20,15 @@ const jointOf = (robot, part) =>
   robot.description.joints.find((joint) => joint.part === part);
 
 /**
- * A joint's degrees from the middle of its travel, where the arm is straight.
+ * A joint's degrees upward, or to the left, from where the arm is straight.
  * @param {Robot} robot
  * @param {string} part
  */
 function bend(robot, part) {
   const joint = jointOf(robot, part);
   const degrees = joint && robot.number(joint.key);
-  return joint && degrees !== undefined ? degrees - joint.middle : undefined;
+  if (!joint || degrees === undefined) return undefined;
+  return (degrees - joint.middle) * joint.sign;
 }
 
 /**
@@ -58,7 +58,7 @@ export const arm = {
     const hand = svg("g", {}, ...fingers.map(({ finger }) => finger));
     /** @type {SVGElement} */
     let outer = hand;
-    const links = [...LINKS].reverse().map(([part, length, sign]) => {
+    const links = [...LINKS].reverse().map(([part, length]) => {
       const link = svg(
         "g",
         { class: "turns" },
@@ -68,7 +68,7 @@ export const arm = {
         svg("circle", { class: "hole", r: 1.6 }),
       );
       outer = link;
-      return { part, sign, link };
+      return { part, link };
     });
     const needle = svg("path", { class: "finger turns", d: "M0 0V-6" });
     const dial = svg(
@@ -86,8 +86,8 @@ export const arm = {
         dial,
       ],
       update() {
-        for (const { part, sign, link } of links) {
-          link.style.transform = `rotate(${sign * (bend(robot, part) ?? 0)}deg)`;
+        for (const { part, link } of links) {
+          link.style.transform = `rotate(${-(bend(robot, part) ?? 0)}deg)`;
         }
         const open = opening(robot);
         for (const { side, finger } of fingers) {

@@ -1,6 +1,7 @@
 /** The stop button and the last error, which stay in view beside the controls. */
 
 import { button, html, icon, set, write } from "../dom.js";
+import { limpWarning } from "./by-hand.js";
 
 /** @type {import("../slot.js").Section} */
 export const footer = {
@@ -31,9 +32,11 @@ export const footer = {
         icon("close"),
       ),
     );
+    const limp = limpWarning(robot);
     return {
-      element: html("footer", {}, stop, error),
+      element: html("footer", {}, limp.element, stop, error),
       update() {
+        limp.update();
         write(label, `Stop ${robot.name}`);
         set(error, { hidden: !robot.error });
         write(message, robot.error);

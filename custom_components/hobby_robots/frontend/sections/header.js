@@ -21,6 +21,14 @@ const DIRECTIONS = {
   right: "Bearing right",
   spin_left: "Spinning left",
   spin_right: "Spinning right",
+  tip: "Moving its tip",
+  tip_blocked: "It reaches no further that way",
+};
+const PHASES = {
+  idle: "",
+  warning: "About to go limp",
+  recording: "Recording by hand",
+  holding: "Stiffening",
 };
 const LOW_PERCENT = 15;
 
@@ -31,6 +39,8 @@ function activity(robot) {
   if (!robot.available && robot.mayBeMoving) return "Out of reach, may still be moving";
   if (fault) return "Not connected";
   if (status === "resting" && robot.direction) return "Connecting…";
+  const phase = robot.available && PHASES[robot.description.recording ?? "idle"];
+  if (phase) return phase;
   if (robot.mayBeMoving && !robot.direction) return "May be moving";
   if (status !== "connected") return STATUSES[status];
   if (robot.direction) return DIRECTIONS[robot.direction] ?? "Driving";

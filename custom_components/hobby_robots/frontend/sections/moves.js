@@ -19,6 +19,8 @@ const BUTTON_ICONS = {
   stand: "arrow-expand-up",
   get_up: "arrow-expand-up",
   rest_pose: "home-outline",
+  open_gripper: "arrow-expand-horizontal",
+  close_gripper: "arrow-collapse-horizontal",
   pause: "pause",
   resume: "play-pause",
   horn: "bullhorn-outline",

@@ -141,6 +141,14 @@ summary::-webkit-details-marker { display: none; }
 summary ha-icon { color: var(--secondary-text-color); transition: rotate 180ms; }
 [open] > summary ha-icon { rotate: 180deg; }
 
+.by-hand p { margin: 0; color: var(--secondary-text-color); }
+.by-hand :is(.chip, input[type="text"]) { height: 44px; }
+.by-hand :is(.chip, input) { scroll-margin-bottom: 80px; }
+.by-hand [type="text"] { flex: 1; width: 0; }
+.by-hand [type="checkbox"] { width: 20px; height: 20px; accent-color: var(--accent); }
+.by-hand .chip { background: color-mix(in srgb, var(--danger) 16%, transparent); }
+.by-hand .chip ha-icon { color: var(--danger); }
+
 .joint { min-height: 32px; }
 .joint .name { flex: 0 0 32%; line-height: 16px; white-space: normal; }
 .reading { flex: 0 0 34px; text-align: end; font-variant-numeric: tabular-nums; }

@@ -53,20 +53,29 @@ h2 { margin: 0; font: inherit; font-weight: 500; letter-spacing: 0.1px; }
 }
 .battery[data-low] { color: var(--danger); }
 
-.notice, .error {
+.notice, .error, .limp {
   display: flex;
   align-items: center;
   gap: 8px;
   border-radius: var(--radius);
 }
 .notice { padding: 10px 12px; background: var(--well); }
-.notice > span, .error > span { flex: 1; min-width: 0; overflow-wrap: anywhere; }
+:is(.notice, .error, .limp) > span { flex: 1; min-width: 0; overflow-wrap: anywhere; }
 .notice > .chip { flex: none; }
 .error {
   margin-top: 8px;
   padding: 4px 4px 4px 12px;
   background: color-mix(in srgb, var(--danger) 12%, transparent);
 }
+.limp {
+  min-height: 56px;
+  margin-bottom: 8px;
+  padding: 8px 8px 8px 12px;
+  background: color-mix(in srgb, var(--warning-color, #ffa600) 28%, transparent);
+  font-weight: 500;
+}
+.limp[data-safe] { background: var(--tint); }
+.limp > .chip { flex: none; height: 44px; padding: 0 16px; background: var(--surface); }
 .error > ha-icon { color: var(--danger); }
 .error > span { max-height: 108px; padding: 4px 0; overflow-y: auto; }
 

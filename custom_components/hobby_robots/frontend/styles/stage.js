@@ -5,10 +5,10 @@ export const STAGE = `
 .stage:not(:has(.joystick, .picture)) { display: none; }
 
 .joystick { position: relative; flex: 0 1 176px; min-width: 0; }
-.pad {
+.joystick:has(.lift) { flex-basis: 212px; flex-shrink: 0.3; padding-right: 52px; }
+.pad, .lift {
   position: relative;
-  aspect-ratio: 1;
-  border-radius: 50%;
+  border-radius: 999px;
   background: var(--well);
   color: var(--secondary-text-color);
   cursor: grab;
@@ -19,10 +19,12 @@ export const STAGE = `
   -webkit-tap-highlight-color: transparent;
   --mdc-icon-size: 22px;
 }
-.pad > * { position: absolute; left: 50%; top: 50%; translate: -50% -50%; }
-.pad > :nth-child(1) { top: 14%; }
+.pad { aspect-ratio: 1; }
+.lift { position: absolute; inset: 0 0 0 auto; width: 44px; }
+:is(.pad, .lift) > * { position: absolute; left: 50%; top: 50%; translate: -50% -50%; }
+:is(.pad, .lift) > :nth-child(1) { top: 14%; }
 .pad > :nth-child(2) { left: 86%; }
-.pad > :nth-child(3) { top: 86%; }
+.pad > :nth-child(3), .lift > :nth-child(2) { top: 86%; }
 .pad > :nth-child(4) { left: 14%; }
 .knob {
   width: 36%;
@@ -32,9 +34,10 @@ export const STAGE = `
   box-shadow: 0 1px 4px rgb(0 0 0 / 30%);
   transition: left 120ms, top 120ms;
 }
-.pad.held { background: var(--tint); cursor: grabbing; }
+.lift .knob { width: 36px; height: 36px; }
+.held { background: var(--tint); cursor: grabbing; }
 .held .knob { transition: none; }
-.pad[aria-disabled="true"] { opacity: 0.45; cursor: not-allowed; touch-action: auto; }
+.pad[aria-disabled="true"], [aria-disabled="true"] + .lift { opacity: 0.45; cursor: not-allowed; touch-action: auto; }
 .gamepad {
   position: absolute;
   left: -6px;
