@@ -1,0 +1,1 @@
+"""Moving an arm's tip, and recording it by hand."""
