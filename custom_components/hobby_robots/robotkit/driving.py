@@ -72,14 +72,20 @@ def nearest_step(effort: float, steps: int) -> int:
 class Wheels:
     """A robot that drives, or walks."""
 
+    # It finishes each pass, so that a drive outlasts its duration.
+    walks = False
+
     def __init__(
         self,
         follow: Callable[[Course, Run], Awaitable[None]],
         *,
         proportional: bool = False,
+        needs_full_attention: bool = False,
     ) -> None:
         """Take the family's way to hold a course until it is cancelled."""
         self.proportional = proportional
+        # A sound, a colour or a servo's move would leave it driving and deaf.
+        self.needs_full_attention = needs_full_attention
         self._follow = follow
 
     def drive(self, direction: str, speed: float, duration: float) -> Movement:

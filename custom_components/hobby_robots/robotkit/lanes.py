@@ -10,9 +10,10 @@ from .clock import cancelled_here, happens, now, sleep_until, start
 from .controls import Job
 from .errors import LinkError, NoAnswerError, RobotError
 from .memory import Memory
-from .motion import Lane, Motion
+from .motion import Lane, Motion, Movement
 from .numbers import as_float
 from .outbox import Command
+from .routine_lane import RoutineLane
 from .state import State
 from .stopping import Brake, Outcome, PendingStop, Stopper, any_moving, succeeded
 
@@ -52,6 +53,14 @@ class Lanes:
             )
             for stopper in (body, head)
         )
+        self.routine = RoutineLane(
+            {Lane.BODY: self.body, Lane.HEAD: self.head},
+            ready=channel.availability.ready,
+            confirm=confirm_delivery,
+            changed=self.show,
+        )
+        # A routine is ended first, so that it makes no further step.
+        self._all = (self.routine, *self._both)
         # It may be moving, or hold part of a frame, without our knowing.
         self.in_doubt = True
         self.active_at = -math.inf
@@ -70,12 +79,22 @@ class Lanes:
 
     def __getitem__(self, lane: Lane) -> Motion:
         """Return one lane."""
+        if lane is Lane.ROUTINE:
+            return self.routine
         return self.body if lane is Lane.BODY else self.head
+
+    async def perform(self, movement: Movement, *, wait: bool) -> None:
+        """Carry out a movement, which also ends a routine of the whole robot."""
+        lane = self[movement.lane]
+        void = (movement.order or math.inf) < lane.last_order
+        if (routine := self.routine.run) is not None and not void:
+            self.routine.end(routine)
+        await lane.perform(movement, wait=wait)
 
     @property
     def busy(self) -> bool:
         """Whether any motion, or a stop that is not yet proven, is in hand."""
-        return self._coasts is not False or self.body.busy or self.head.busy
+        return self._coasts is not False or any(lane.busy for lane in self._all)
 
     @property
     def body_may_run_on(self) -> bool:
@@ -94,7 +113,7 @@ class Lanes:
 
     def deadline(self) -> float:
         """Return when a stop is next due."""
-        return min([lane.run.deadline if lane.run else math.inf for lane in self._both])
+        return min([lane.run.deadline if lane.run else math.inf for lane in self._all])
 
     def note_activity(self) -> None:
         """Note that something that was asked for has just ended."""
@@ -119,7 +138,7 @@ class Lanes:
 
     def link_closed(self, error: RobotError) -> None:
         """End what has begun, and remember what is left in motion."""
-        for lane in self._both:
+        for lane in self._all:
             lane.lose_link(error)
         coasts = self._coasts is not False
         self._memory.remember("rest_at", self.rest_at if coasts else None)
@@ -129,6 +148,7 @@ class Lanes:
     async def stop(self) -> None:
         """End all motion, ahead of everything that waits."""
         self._end_series()
+        self.routine.abandon(None)
         await _all_succeeded([lane.stop() for lane in self._both])
 
     async def until_proven(self) -> None:
@@ -151,6 +171,9 @@ class Lanes:
         """End a link with a stop. Unless for good, motion that waits is kept."""
         if for_good:
             self._end_series()
+            self.routine.abandon(None)
+        else:
+            self.routine.lose_link(LinkError("link_lost"))
         stop = Motion.stop if for_good else Motion.brake
         await _all_succeeded([stop(lane) for lane in self._both])
         outbox = self._channel.outbox
@@ -162,7 +185,7 @@ class Lanes:
 
     async def fail(self, error: RobotError, within_s: float) -> None:
         """End what has begun, and wait a while for its stop to be written."""
-        for lane in self._both:
+        for lane in self._all:
             if lane.run is not None and lane.run.live:
                 lane.fail(error)
         if sent := [stop.sent for stop in self._pending_stops if not stop.sent.done()]:
@@ -171,7 +194,7 @@ class Lanes:
     def withdraw(self) -> None:
         """End, without sending anything, the motion that waits for a link."""
         self._end_series()
-        for lane in self._both:
+        for lane in self._all:
             lane.abandon(None)
 
     def in_turn(self, steps: Iterable[tuple[Command, float]]) -> Job:
@@ -226,12 +249,14 @@ class Lanes:
             return
         # A frame may have been held back for a deadline that has since moved.
         self._channel.outbox.pump()
-        body, head = self.body.moving, self.head.moving
+        routine, body, head = (lane.moving for lane in self._all)
         self._set_off = body or (self._set_off and self.body.busy)
         self._state.update(
-            moving=any_moving(body, head, self._coasts, self._moves_by_itself())
+            moving=any_moving(
+                routine, body, head, self._coasts, self._moves_by_itself()
+            )
         )
-        runs = [run for lane in self._both if (run := lane.run) and run.live]
+        runs = [run for lane in self._all if (run := lane.run) and run.live]
         self._state.update(may_be_playing=not all(run.in_sight for run in runs))
         labels = (run.movement.label for run in runs if run.in_sight)
         if (label := next(filter(None, labels), None)) != self._label:

@@ -35,6 +35,8 @@ class Lane(Enum):
 
     BODY = auto()
     HEAD = auto()
+    # All of the robot: a movement here makes its steps in the other two.
+    ROUTINE = auto()
 
 
 @dataclass
@@ -74,6 +76,8 @@ class Movement:
     leased: bool = False
     # Reaching the deadline is a failure, not the usual end.
     must_arrive: bool = False
+    # False for one that only sounds and lights.
+    moves: bool = True
     # The name of what is playing.
     label: str | None = None
     joint_move: JointMove | None = None
@@ -90,6 +94,7 @@ class Run:
         """Prepare a run that has sent nothing."""
         self.movement = movement
         self.caller: asyncio.Future[None] = asyncio.get_running_loop().create_future()
+        self.begun: asyncio.Future[None] = asyncio.get_running_loop().create_future()
         self.deadline = math.inf
         # It no longer waits for a link, so it ends with the one that it has.
         self.has_link = False
@@ -118,6 +123,8 @@ class Run:
     def under_way(self) -> None:
         """Note that the robot has the command: a caller that does not wait returns."""
         self.start_clock()
+        if not self.begun.done():
+            self.begun.set_result(None)
         if not self._wait:
             self.let_caller_return()
 
@@ -133,7 +140,8 @@ class Run:
         self._motion.changed()
 
     def expire(self) -> None:
-        """End now, with a stop, as at the deadline."""
+        """End now, with a stop. A routine that this is a step of ends too."""
+        self._motion.last_order = next_order()
         self._motion.end(self)
 
     def arm(self) -> None:
@@ -202,20 +210,12 @@ class Motion:
         run = self.run
         if run is None or not run.live or run.movement.kind is Kind.STORAGE:
             return False
-        return True if run.in_sight else None
+        return run.movement.moves and (run.in_sight or None)
 
     async def perform(self, movement: Movement, *, wait: bool) -> None:
-        """Start a movement in place of the current one."""
-        if (order := movement.order or next_order()) < self.last_order:
+        """Start a movement in place of the current one, and see it through."""
+        if (run := self.begin(movement, wait=wait)) is None:
             return
-        self.last_order = order
-        run = Run(self, movement, wait=wait)
-        if (previous := self.run) is not None:
-            self._hand_over(previous, run)
-        self.run = run
-        if run.set_off or movement.leased:
-            run.arm()
-        run.task = start(self._carry_out(run))
         try:
             await run.caller
             if run.returned_early:
@@ -225,12 +225,35 @@ class Motion:
             self.end(run)
             raise
 
+    def begin(self, movement: Movement, *, wait: bool) -> Run | None:
+        """Start a movement in place of the current one, unless it has been voided."""
+        if (order := movement.order or next_order()) < self.last_order:
+            return None
+        self.last_order = order
+        return self._replace(movement, wait=wait)
+
+    def check_replaceable(self) -> None:
+        """Refuse a new movement while the current one may not be cut short."""
+        if (run := self.run) is None:
+            return
+        if run.movement.kind is Kind.STORAGE:
+            raise RobotError("busy_storing")
+        if run.movement.refuses_with is not None:
+            raise RobotError(run.movement.refuses_with)
+
+    def _replace(self, movement: Movement, *, wait: bool) -> Run:
+        self.check_replaceable()
+        run = Run(self, movement, wait=wait)
+        if (previous := self.run) is not None:
+            self._hand_over(previous, run)
+        self.run = run
+        if run.set_off or movement.leased:
+            run.arm()
+        run.task = start(self._carry_out(run))
+        return run
+
     def _hand_over(self, previous: Run, run: Run) -> None:
         old, new = previous.movement, run.movement
-        if old.kind is Kind.STORAGE:
-            raise RobotError("busy_storing")
-        if old.refuses_with is not None:
-            raise RobotError(old.refuses_with)
         previous.cancel()
         previous.settle(None)
         if old.kind is new.kind and new.kind in (Kind.DRIVE, Kind.JOINTS):

@@ -41,6 +41,8 @@ _PACES = ("slow", "mid", "fast")
 class Walker(Wheels):
     """Walks in whole passes, since one that is cut short can leave it on one foot."""
 
+    walks = True
+
     def __init__(
         self, settings: Settings, animations: Animations, player: Player, card: Card
     ) -> None:

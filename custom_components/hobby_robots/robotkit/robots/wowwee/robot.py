@@ -208,6 +208,7 @@ class WowWee(Robot):
         posture = status.posture
         fallen = None if posture is None else posture in self.fallen_postures
         if (fallen or posture == "picked_up") and posture != self.state["posture"]:
+            self.lanes.routine.fail(RobotError("not_balancing"))
             self.moves.on_balance_lost()
         self.state.update(
             battery=percent_between(

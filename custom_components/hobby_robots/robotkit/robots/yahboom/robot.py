@@ -59,7 +59,7 @@ class Yahboom(Robot):
         )
 
         can.readings.update(readings.offered(firmware), self.memory.get("seen", ()))
-        can.add_wheels(Wheels(self._drive))
+        can.add_wheels(Wheels(self._drive, needs_full_attention=True))
         if firmware.modes:
             names = tuple(mode.name.lower() for mode in firmware.modes)
             choose = partial(self.modes.choose, settings.motion_limit_s)
