@@ -11,8 +11,10 @@ from homeassistant.core import callback
 
 from .coordinator import RobotCoordinator
 from .entity import Offer, RobotEntity, platform_setup
+from .robotkit.animations import Animation, Animations
 from .robotkit.controls import Operation
 from .robotkit.routines.library import RoutineLibrary
+from .robotkit.routines.routine import Routine
 
 PARALLEL_UPDATES = 0
 
@@ -48,11 +50,40 @@ class PlayButtonDescription(ButtonEntityDescription):
 
 
 @dataclass(frozen=True, kw_only=True)
-class RoutineButtonDescription(ButtonEntityDescription):
-    """A button for a routine, whose name and frames can change."""
+class NamedButtonDescription(PlayButtonDescription):
+    """A button for something that the owner can rename."""
 
-    routines: RoutineLibrary
-    routine_id: str
+    current_name: Callable[[], str]
+
+
+def _animation_button(animations: Animations, place: int) -> NamedButtonDescription:
+    animation = animations.named[place]
+
+    def current() -> Animation:
+        if animations.numbers is None:
+            return animation
+        return animations.numbered(animation.code[0])
+
+    return NamedButtonDescription(
+        key=animation.key,
+        translation_key="animation",
+        translation_placeholders={"name": animation.name},
+        entity_registry_enabled_default=place < _ANIMATIONS_ENABLED,
+        current_name=lambda: current().name,
+        play=lambda: animations.play(current()),
+    )
+
+
+def _routine_button(routines: RoutineLibrary, first: Routine) -> NamedButtonDescription:
+    def current_name() -> str:
+        return routines.by_id.get(first.id, first).name
+
+    return NamedButtonDescription(
+        key=f"routine_{first.id}",
+        translation_key="routine",
+        current_name=current_name,
+        play=lambda: routines.play(current_name()),
+    )
 
 
 def _offers(coordinator: RobotCoordinator) -> Iterator[Offer]:
@@ -62,26 +93,21 @@ def _offers(coordinator: RobotCoordinator) -> Iterator[Offer]:
         if description.key in can.buttons:
             yield RobotButton, description
     if (animations := can.animations) is not None:
-        for place, animation in enumerate(animations.named):
+        for place in range(len(animations.named)):
+            yield NamedButton, _animation_button(animations, place)
+    if (routines := can.routines) is not None:
+        for routine in routines.by_id.values():
+            yield NamedButton, _routine_button(routines, routine)
+        # A robot that lists its own animations may turn out to have the same name.
+        marked = animations is not None and animations.numbers is None
+        for name in routines.built_in_offered:
             yield (
                 PlayButton,
                 PlayButtonDescription(
-                    key=animation.key,
-                    translation_key="animation",
-                    translation_placeholders={"name": animation.name},
-                    entity_registry_enabled_default=place < _ANIMATIONS_ENABLED,
-                    play=partial(animations.play, animation),
-                ),
-            )
-    if (routines := can.routines) is not None:
-        for routine_id in routines.by_id:
-            yield (
-                RoutineButton,
-                RoutineButtonDescription(
-                    key=f"routine_{routine_id}",
-                    translation_key="routine",
-                    routines=routines,
-                    routine_id=routine_id,
+                    key=f"built_in_{name}",
+                    translation_key="built_in_marked" if marked else "built_in",
+                    translation_placeholders={"name": name.capitalize()},
+                    play=partial(routines.play, name),
                 ),
             )
     if (sounds := can.sounds) is not None and sounds.favourites is not None:
@@ -119,19 +145,17 @@ class PlayButton(RobotEntity, ButtonEntity):
         await self.coordinator.async_do(self.entity_description.play)
 
 
-class RoutineButton(RobotEntity, ButtonEntity):
-    """A button that plays a routine, and follows its name."""
+class NamedButton(PlayButton):
+    """A button that follows the owner's name for what it plays."""
 
-    entity_description: RoutineButtonDescription
+    entity_description: NamedButtonDescription
 
     def __init__(
-        self, coordinator: RobotCoordinator, description: RoutineButtonDescription
+        self, coordinator: RobotCoordinator, description: NamedButtonDescription
     ) -> None:
-        """Take the routine's name."""
+        """Take the name."""
         super().__init__(coordinator, description)
-        self._routines = description.routines
-        self._routine = self._routines.by_id[description.routine_id]
-        self._attr_name = self._routine.name
+        self._attr_name = description.current_name()
 
     @override
     async def async_added_to_hass(self) -> None:
@@ -142,16 +166,9 @@ class RoutineButton(RobotEntity, ButtonEntity):
 
     @callback
     def _async_follow(self) -> None:
-        self._routine = self._routines.by_id.get(self._routine.id, self._routine)
-        if self._routine.name != self._attr_name:
-            self._attr_name = self._routine.name
+        if (name := self.entity_description.current_name()) != self._attr_name:
+            self._attr_name = name
             self.async_write_ha_state()
-
-    @override
-    async def async_press(self) -> None:
-        await self.coordinator.async_do(
-            partial(self._routines.play, self._routine.name)
-        )
 
 
 class StopButton(RobotEntity, ButtonEntity):

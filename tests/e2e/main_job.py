@@ -33,6 +33,11 @@ async def drive_a_miposaur_and_move_a_learm(house):
     at_rest = dict.fromkeys(range(1, 7), 1500)
     assert arm.body.state()["positions"] == at_rest | {GRIPPER: 2000, BASE: 900}
 
+    listed = await house.client.call(
+        "hobby_robots.list_routines", arm.target, return_response=True
+    )
+    assert len(listed[arm.device_id]["built_in"]) == 3
+
     assert_unharmed(rex, arm)
 
 

@@ -141,4 +141,7 @@ async def test_the_upload_page_outlives_its_robot(house, upload):
     submit = await open_page(bot)
     await reconfigure(bot, model="mip")
     page = await submit(file=await upload(xml(PWM)))
+    assert "which Rex cannot do" in page["description_placeholders"]["reason"]
+    await house.hass.config_entries.async_unload(bot.entry.entry_id)
+    page = await submit(file=await upload(xml(PWM)))
     assert "not a robot that is set up" in page["description_placeholders"]["reason"]

@@ -45,7 +45,12 @@ async def test_an_export_is_saved_again(house):
     await bot.call("save_routine", **exported)
     assert await export(bot) == exported
     assert (await bot.call("list_routines"))[bot.device_id] == {
-        "routines": [{"name": "Nod", "frames": 2, "duration": 3.5}]
+        "routines": [{"name": "Nod", "frames": 2, "duration": 3.5}],
+        "built_in": [
+            {"name": "wave", "frames": 6, "duration": 5.9},
+            {"name": "bow", "frames": 4, "duration": 6.2},
+            {"name": "home", "frames": 1, "duration": 2.5},
+        ],
     }
 
 
@@ -80,8 +85,8 @@ async def test_a_name_in_use_is_kept(house):
         await save(bot, NOD[:1], "NOD")
     with refused("routine_name_taken", "Nod"):
         await bot.call("rename_routine", routine="Other", name="nod")
-    with refused("unknown_routine", "Wave", "Nod, Other"):
-        await bot.call("delete_routine", routine="Wave")
+    with refused("unknown_routine", "Shrug", "Nod, Other"):
+        await bot.call("delete_routine", routine="Shrug")
     assert len((await export(bot))["frames"]) == 2
     await bot.call("rename_routine", routine="Nod", name="NOD")
     assert await names(bot) == ["NOD", "Other"]
@@ -190,9 +195,9 @@ async def test_routines_last_as_long_as_their_robot(house, hass_storage):
         "frames": [{"duration": 1, "positions": {"6": 500}}],
     }
     await reconfigure(bot, model="mip")
-    assert buttons(bot) == []
-    with refused("not_supported"):
-        await names(bot)
+    assert buttons(bot) == before[1]
+    with refused("frame_part_lacking", "positions"):
+        await bot.call("play_routine", routine="Nod")
     await reconfigure(bot, model="xarm")
     assert (await export(bot), buttons(bot)) == before
     key = f"hobby_robots.{bot.entry.entry_id}.routines"

@@ -83,6 +83,7 @@ async def test_what_version_1_stored_opens_whole(hass, house, all_entities, mode
                 *(FRAME | {"duration": each} for each in ("1", None, -1, True, 1e9)),
                 *(FRAME | {"positions": each} for each in ([], {"x": 1}, {"0": "9"})),
                 FRAME | {"sound": "horn"},
+                *(FRAME | {"extras": each} for each in ([], {"x": 1}, {"drive": 1})),
                 None,
             )
         ),

@@ -102,6 +102,7 @@ async def test_what_cannot_be_done_moves_nothing(assist):
     rex = await assist.add("miposaur")
     await assist.add("learm", "Arm")
     await assist.add("yahboom_arduino", "Rover")
+    await assist.add("lsc", "Board", connection="serial")
     too_long = "The duration must be a number from 0.01 to 30, not {}."
     await check(
         assist,
@@ -124,8 +125,11 @@ async def test_what_cannot_be_done_moves_nothing(assist):
             "drive Arm forward": "Arm cannot drive or turn.",
             "open the gripper of Rex": "Rex has no gripper.",
             "open the gripper of Rover": "Rover has no gripper.",
-            "make Arm dance": "Arm has no named animations, routines or sounds.",
-            "make Rover dance": 'Rover does not know "dance". Try: horn.',
+            "make Board dance": "Board has no named animations, routines or sounds.",
+            "make Arm dance": 'Arm does not know "dance". Try: wave, bow, home.',
+            "make Rover fly": (
+                'Rover does not know "fly". Try: horn, dance, spin, wiggle.'
+            ),
         }
         | {
             f"drive Rex forward {words}": (
@@ -144,6 +148,24 @@ async def test_what_cannot_be_done_moves_nothing(assist):
     assert not rex.sim.moving
     assert (rex.sim.x, rex.sim.y, rex.sim.posture) == (0, 0, "upright")
     assert not rex.sim.record.hazards
+
+
+async def test_built_in_routines_come_after_the_owners(assist, clock):
+    rex = await assist.add("miposaur", options={"animations": {"7": "Dance 1"}})
+    await assist.add("learm", "Arm", options={"animations": {"1": "Wave"}})
+    assert await assist.say("make Rex spin") == "Rex plays spin."
+    await clock.until(lambda: rex.sim.spin, 1)
+    await rex.call("save_routine", name="Wiggle", frames=[{"sound": "roar"}])
+    await check(
+        assist,
+        {
+            "make Rex wiggle": "Rex plays Wiggle.",
+            "make Rex dance": "Rex plays Dance 1.",
+            "make Arm wave": "Arm plays Wave.",
+            "have Arm take a bow": "Arm plays bow.",
+            "tell Arm to go home please": "Arm plays home.",
+        },
+    )
 
 
 async def test_poses_and_sounds(assist, clock):

@@ -12,7 +12,11 @@ from ..robotkit.controls import Offline, Operation
 from ..robotkit.errors import RobotError
 from .targets import Targets, async_on_all
 
-_LACKING = ("unknown_animation", "unknown_joint", "unknown_routine", "unknown_sound")
+_LACKING = (
+    *("unknown_animation", "unknown_joint", "unknown_routine", "unknown_sound"),
+    *("frame_part_lacking", "frame_unknown_animation", "frame_unknown_sound"),
+    "routine_built_in",
+)
 # How long robots that can act wait for the list of one that may be passed over.
 _LIST_WAIT_S = 1.0
 

@@ -120,15 +120,14 @@ class Capabilities:
         self.buttons["play_animation"] = lambda: animations.play(memory.get(key, 1))
 
     def add_routines(self, routines: RoutineLibrary) -> None:
-        """Declare the routines that are kept for it, if it has joints by now."""
-        if self.joints is None:
+        """Declare the routines that are kept for it, once it has joints or wheels."""
+        if self.joints is None and self.wheels is None:
             return
         self.routines = routines
         self.readings.add("playing")
         self.events["routine"] = ("finished",)
         self.actions.update(
             play_routine=routines.play,
-            add_routine_frame=routines.add_frame,
             save_routine=routines.save,
             import_routine=routines.take_in,
             list_routines=routines.summarise,
@@ -138,5 +137,7 @@ class Capabilities:
         )
         if self.recorder is not None:
             self.actions["record_routine"] = partial(self.recorder.record, routines)
-        if self.joints.store is not None:
-            self.actions["store_routine"] = routines.store
+        if self.joints is not None:
+            self.actions["add_routine_frame"] = routines.add_frame
+            if self.joints.store is not None:
+                self.actions["store_routine"] = routines.store

@@ -89,7 +89,7 @@ class Robot(ABC):
         self._operations += 1
         try:
             if isinstance(operation, Movement):
-                await self.lanes[operation.lane].perform(operation, wait=wait)
+                await self.lanes.perform(operation, wait=wait)
                 return None
             await self.channel.availability.ready()
             session, response = self.channel.session, None
@@ -119,6 +119,13 @@ class Robot(ABC):
         return RoutineHost(
             model_key=self.model.key,
             joints=lambda: self.can.joints,
+            wheels=self.can.wheels,
+            sounds=self.can.sounds,
+            animations=self.can.animations,
+            # The first is the one that shows most.
+            lamp=next(iter(self.can.lamps.values()), None),
+            lane=self.lanes.routine,
+            do=self.do,
             channel=self.channel,
             events=self.events,
             changes=self.changes,

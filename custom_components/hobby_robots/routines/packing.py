@@ -7,6 +7,7 @@ from homeassistant.helpers.json import json_bytes, json_fragment
 
 from ..robotkit.errors import BadInputError
 from ..robotkit.names import plain
+from ..robotkit.routines.extras import EXTRA_KEYS, read_extras, write_extras
 from ..robotkit.routines.routine import (
     LONGEST_FRAME_S,
     Frame,
@@ -23,9 +24,9 @@ _is_position = whole()
 
 def pack(routine: Routine) -> json_fragment:
     """Return a routine as JSON text, which a later write only has to copy."""
-    _ = routine.outline
     frames = [
         {"duration": frame.duration_s, "positions": dict(frame.positions)}
+        | ({"extras": write_extras(frame.extras)} if frame.extras else {})
         for frame in routine.frames
     ]
     about = {"id": routine.id, "name": routine.name, "units": routine.units.value}
@@ -48,7 +49,6 @@ def unpack(stored: Iterable[object]) -> tuple[list[Routine], list[object]]:
         ):
             damaged.append(each)
         else:
-            _ = routine.outline
             routines.append(routine)
     return routines, damaged
 
@@ -80,11 +80,16 @@ def _routine(stored: object) -> Routine:
 
 
 def _frame(stored: object) -> Frame:
-    duration_s, positions = _fields(stored, "duration", "positions")
+    if isinstance(stored, dict):
+        stored = {"extras": {}} | stored
+    duration_s, positions, extras = _fields(stored, "duration", "positions", "extras")
     if not (
         _is_duration(duration_s)
         and isinstance(positions, dict)
         and all(is_id(servo) and _is_position(at) for servo, at in positions.items())
+        and isinstance(extras, dict)
+        and extras.keys() <= set(EXTRA_KEYS)
     ):
         raise ValueError
-    return Frame(duration_s, {int(servo): at for servo, at in positions.items()})
+    by_id = {int(servo): at for servo, at in positions.items()}
+    return Frame(duration_s, by_id, read_extras(0, extras))

@@ -2,16 +2,20 @@
 
 import asyncio
 from functools import partial
+import logging
 
 from homeassistant.core import CoreState, HomeAssistant
 
 from ..const import DOMAIN
 from ..coordinator import RobotConfigEntry
 from ..robotkit.errors import RobotError, show
+from ..robotkit.routines.built_in import BuiltIns, read_built_ins
 from ..robotkit.routines.library import RoutineLibrary
 from ..robotkit.routines.routine import Routine
 from ..stored_file import StoredFile
 from .packing import name_of, pack, unpack
+
+_LOGGER = logging.getLogger(__name__)
 
 
 def routines_file(hass: HomeAssistant, entry_id: str) -> StoredFile:
@@ -27,8 +31,9 @@ async def async_setup_routines(hass: HomeAssistant, entry: RobotConfigEntry) -> 
     coordinator, file = entry.runtime_data, routines_file(hass, entry.entry_id)
     store = RoutineStore(hass, file)
     robot = coordinator.robot
+    built_ins = await hass.async_add_executor_job(_read_built_ins, robot.model.key)
     library = RoutineLibrary(
-        robot.routine_host, await store.async_load(), store.async_save
+        robot.routine_host, await store.async_load(), store.async_save, built_ins
     )
     offer = partial(robot.can.add_routines, library)
     offer()
@@ -42,6 +47,19 @@ async def async_setup_routines(hass: HomeAssistant, entry: RobotConfigEntry) -> 
         names=show([*map(name_of, store.damaged)] or "?"),
         **about,
     )
+
+
+def _read_built_ins(model: str) -> BuiltIns:
+    try:
+        return read_built_ins(model)
+    except Exception:  # A damaged install must not keep a robot from being stopped.
+        _LOGGER.exception("The built-in routines cannot be read")
+        return {}
+
+
+def _make_ready(routines: list[Routine]) -> None:
+    for routine in routines:
+        routine.work_out_outline()
 
 
 class RoutineStore:
@@ -64,6 +82,7 @@ class RoutineStore:
             self._file.set_aside(stored)
             return []
         routines, self.damaged = await self._hass.async_add_executor_job(unpack, listed)
+        await self._hass.async_add_executor_job(_make_ready, routines)
         return routines
 
     async def async_save(self, routines: list[Routine]) -> None:
@@ -80,6 +99,7 @@ class RoutineStore:
 
     def _pack(self, routines: list[Routine]) -> list[object]:
         """Encode only what has changed, since encoding holds the interpreter's lock."""
+        _make_ready(routines)
         earlier = self._packed
         self._packed = {
             each.id: earlier[each.id]

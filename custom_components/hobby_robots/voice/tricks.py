@@ -31,6 +31,8 @@ class Trick:
     @property
     def label(self) -> str:
         """What to call it in an answer."""
+        if self.kind is Kind.ROUTINE:
+            return self.value
         if self.kind in (Kind.POSE, Kind.SOUND):
             return self.value.removesuffix("_1").replace("_", " ")
         return self.name
@@ -44,7 +46,11 @@ _POSES = {
     "get_up": _UP,
     "rest_pose": ("rest", "rest pose"),
 }
-_OTHER_WORDS = {"horn": ("honk", "beep", "honk the horn", "sound the horn")}
+_OTHER_WORDS = {
+    "horn": ("honk", "beep", "honk the horn", "sound the horn"),
+    "bow": ("take a bow",),
+    "home": ("go home",),
+}
 _PADDING = (
     r" (?:please|now|for me)$",
     r"^(?:please )?(?:do|play|perform|run|say|make) ",
@@ -55,6 +61,17 @@ _KIND = re.compile(rf"^({'|'.join(Kind)}) (?:number )?| ({'|'.join(Kind)})$")
 
 def tricks_of(can: Capabilities) -> Iterator[Trick]:
     """List a robot's tricks. Where two share a name, the owner's own comes first."""
+    yield from _own_tricks(can)
+    yield from _built_in_tricks(can)
+
+
+def _built_in_tricks(can: Capabilities) -> Iterator[Trick]:
+    for routine in () if can.routines is None else can.routines.built_in:
+        for name in (routine.name, *_OTHER_WORDS.get(routine.name, ())):
+            yield Trick(Kind.ROUTINE, name, routine.name)
+
+
+def _own_tricks(can: Capabilities) -> Iterator[Trick]:
     if can.routines is not None:
         yield from (Trick(Kind.ROUTINE, name, name) for name in can.routines.names)
     if can.animations is not None:
@@ -71,7 +88,12 @@ def tricks_of(can: Capabilities) -> Iterator[Trick]:
 
 def find_trick(can: Capabilities, said: str) -> Trick | None:
     """Find the trick in words such as "roar" or "do a push-up, please"."""
-    tricks = list(tricks_of(can))
+    # The owner's "Dance 1" answers to "dance" too, ahead of the built-in one.
+    own = _find_among(list(_own_tricks(can)), can, said)
+    return own or _find_among(list(_built_in_tricks(can)), can, said)
+
+
+def _find_among(tricks: list[Trick], can: Capabilities, said: str) -> Trick | None:
     for words, kind in _readings(said):
         among = [trick for trick in tricks if kind in (None, trick.kind)]
         # "Push-ups" is "push-up", and "roar" is "roar 1".

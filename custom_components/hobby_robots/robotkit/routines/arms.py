@@ -7,8 +7,8 @@ from collections.abc import Set as AbstractSet
 from dataclasses import replace
 
 from ..errors import BadInputError
-from ..joints import Joints
 from .fitting import apparent_units, fit, units_of
+from .host import RoutineHost
 from .routine import Draft, DraftFrame, Frame, Program, Units
 
 _ELBOW, _SHOULDER = 4, 5
@@ -25,21 +25,26 @@ _BY_SERVOS = {
 _CENTRES = {Units.PWM: 1500, Units.BUS: 500}
 
 
-def fit_to_model(draft: Draft, model: str, joints: Joints) -> tuple[Frame, ...]:
+def reversed_servos(model: str) -> frozenset[int]:
+    """Return the servos of an arm that count the other way from a LeArm's."""
+    return _BY_MODEL[model]
+
+
+def fit_to_model(draft: Draft, host: RoutineHost) -> tuple[Frame, ...]:
     """Return a draft's frames as this model needs them, or refuse it."""
-    if draft.program is Program.ALPHA1 and model != "alpha1":
+    if draft.program is Program.ALPHA1 and host.model_key != "alpha1":
         raise BadInputError("file_for_alpha1")
-    own, units = _BY_MODEL.get(model), units_of(joints)
+    own, units = _BY_MODEL.get(host.model_key), units_of(host.joints())
     foreign = apparent_units(draft) not in (None, units)
     if own is None or draft.program is None or foreign:
-        return fit(draft, joints)
+        return fit(draft, host)
     if (source := _source(draft, units, own)) is None:
         # A joint or a position that this arm lacks is the plainer reason.
-        fit(draft, joints)
+        fit(draft, host)
         raise BadInputError("file_other_arm")
     frames = [_mirrored(frame, source ^ own, _CENTRES[units]) for frame in draft.frames]
     # Mirrored positions may no longer look like their units.
-    return fit(replace(draft, frames=frames, units=units), joints)
+    return fit(replace(draft, frames=frames, units=units), host)
 
 
 def _source(draft: Draft, units: Units, own: frozenset[int]) -> frozenset[int] | None:

@@ -9,28 +9,32 @@ from typing import Any
 
 from ..joints import Joints
 from .fitting import units_of
-from .routine import Draft, DraftFrame, Frame, Routine, Units
+from .routine import Draft, Routine, Units
 
 # Where that program's sliders are until somebody moves them.
 _UNTOUCHED = 1500
 
 
-def trim_draft(draft: Draft, joints: Joints) -> Draft:
+def trim_draft(draft: Draft, joints: Joints | None) -> Draft:
     """Return a vendor's file without its spare channels."""
-    if not draft.from_vendor:
+    if joints is None or not draft.from_vendor:
         return draft
     spare = _spare([frame.values for frame in draft.frames], joints)
-    frames = [DraftFrame(f.duration_s, _without(f.values, spare)) for f in draft.frames]
+    frames = [replace(f, values=_without(f.values, spare)) for f in draft.frames]
     return replace(draft, frames=frames)
 
 
-def trim_routine(routine: Routine, joints: Joints) -> Routine:
+def trim_routine(routine: Routine, joints: Joints | None) -> Routine:
     """Return a routine without the channels that have since become spare."""
-    if all(frame.positions.keys() <= joints.by_id.keys() for frame in routine.outline):
+    if joints is None or all(
+        frame.positions.keys() <= joints.by_id.keys() for frame in routine.outline
+    ):
         return routine
     if not (spare := _spare([frame.positions for frame in routine.frames], joints)):
         return routine
-    frames = (Frame(f.duration_s, _without(f.positions, spare)) for f in routine.frames)
+    frames = (
+        replace(f, positions=_without(f.positions, spare)) for f in routine.frames
+    )
     return replace(routine, frames=tuple(frames))
 
 

@@ -1,12 +1,14 @@
-"""Checks frames against one robot's joints and limits."""
+"""Checks frames against one robot's parts and limits."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cache
 from statistics import median
 
 from ..errors import BadInputError
 from ..joints import Joint, Joints
 from ..numbers import as_number
+from .extras import fit_extras, lacking
+from .host import RoutineHost
 from .routine import LONGEST_FRAME_S, Draft, DraftFrame, Frame, Routine, Units
 
 _HIGHEST_DEGREES = 180
@@ -22,61 +24,90 @@ _IN_A_FRAME = {
 }
 
 
-def units_of(joints: Joints) -> Units:
+def units_of(joints: Joints | None) -> Units:
     """Return what a robot's positions count."""
-    if joints.board is None:
+    if joints is None or joints.board is None:
         return Units.DEGREES
     return Units.PWM if joints.board.servo.high > _HIGHEST_BUS else Units.BUS
 
 
-def fit(draft: Draft, joints: Joints) -> tuple[Frame, ...]:
-    """Return a draft's frames by servo id, or refuse the first that does not fit."""
-    find = cache(joints.find)
-    frames = []
+def fit(draft: Draft, host: RoutineHost, *, exact: bool = False) -> tuple[Frame, ...]:
+    """Return a draft's frames by servo id, or refuse the first that does not fit.
+
+    Unless exact, a position just beyond a limit is taken as a move would take it.
+    """
+    joints, frames = host.joints(), []
+    place = None if joints is None else _placer(draft, joints, exact=exact)
     for number, written in enumerate(draft.frames, 1):
-        if not 0 <= written.duration_s <= LONGEST_FRAME_S:
+        duration_s, posed = written.duration_s, bool(written.values)
+        if not 0 <= duration_s <= LONGEST_FRAME_S:
             raise BadInputError(
-                "frame_duration",
-                frame=number,
-                value=written.duration_s,
-                high=LONGEST_FRAME_S,
+                "frame_duration", frame=number, value=duration_s, high=LONGEST_FRAME_S
             )
-        convert = Joint.at_angle if written.are_angles else Joint.at_position
+        if posed and place is None:
+            raise lacking(host, number, "angles" if written.are_angles else "positions")
+        positions = {} if place is None else place(number, written)
+        extras = fit_extras(host, number, written.extras, duration_s, posed=posed)
+        frames.append(Frame(duration_s, positions, extras))
+    if any(frame.positions for frame in frames):
+        if draft.units is not None or draft.from_vendor:
+            check_units(apparent_units(draft), joints)
+    elif not any(frame.extras for frame in frames):
+        raise BadInputError("routine_empty")
+    return tuple(frames)
+
+
+def _placer(
+    draft: Draft, joints: Joints, *, exact: bool
+) -> Callable[[int, DraftFrame], dict[int, int]]:
+    """Return the way to turn a draft's frame of some number into positions."""
+    find = cache(joints.find)
+
+    def position(joint: Joint, value: float, *, is_angle: bool) -> int:
+        convert = Joint.at_angle if is_angle else Joint.at_position
+        try:
+            return convert(joint, value)
+        except BadInputError:
+            if exact:
+                raise
+            return joints.resolve({joint.id: value}, convert)[joint.id]
+
+    def place(number: int, written: DraftFrame) -> dict[int, int]:
         positions: dict[int, int] = {}
         for servo, value in written.values.items():
             try:
                 joint = find(servo)
-                position = convert(joint, value)
+                at = position(joint, value, is_angle=written.are_angles)
             except BadInputError as error:
                 raise _misfit(error, number, servo, draft, joints) from None
             if joint.id in positions:
                 raise BadInputError(
                     "frame_joint_twice", frame=number, joint=joint.label
                 )
-            positions[joint.id] = position
-        frames.append(Frame(written.duration_s, positions))
-    if not any(frame.positions for frame in frames):
-        raise BadInputError("routine_empty")
-    if draft.units is not None or draft.from_vendor:
-        check_units(apparent_units(draft), joints)
-    return tuple(frames)
+            positions[joint.id] = at
+        return positions
+
+    return place
 
 
-def check_fit(routine: Routine, joints: Joints) -> None:
+def check_fit(routine: Routine, host: RoutineHost) -> None:
     """Refuse a routine that a change of model or of limits has left behind."""
-    allowed = {n: range(joint.low, joint.high + 1) for n, joint in joints.by_id.items()}
-    if not all(
-        position in allowed.get(servo, ())
-        for frame in routine.outline
-        for servo, position in frame.positions.items()
-    ):
-        # Slow, but it says what is wrong and where.
-        frames = [DraftFrame(f.duration_s, f.positions) for f in routine.frames]
-        fit(Draft(frames, routine.units), joints)
-    check_units(routine.units, joints)
+
+    def check(frames: tuple[Frame, ...]) -> None:
+        written = [
+            DraftFrame(f.duration_s, f.positions, extras=f.extras) for f in frames
+        ]
+        fit(Draft(written, routine.units), host, exact=True)
+
+    try:
+        check(routine.outline)
+    except BadInputError:
+        # Slow, but it says where the first fault is.
+        check(routine.frames)
+        raise
 
 
-def check_units(found: Units | None, joints: Joints) -> None:
+def check_units(found: Units | None, joints: Joints | None) -> None:
     """Refuse positions that are within the limits but mean something else here."""
     if found not in (None, units := units_of(joints)):
         raise BadInputError("other_units", found=found, units=units)

@@ -7,11 +7,12 @@ from ..errors import BadInputError
 from ..joints import Joints
 from ..names import plain
 from ..numbers import as_float
+from .extras import EXTRA_KEYS, read_extras, write_extras
 from .fitting import units_of
 from .routine import Draft, DraftFrame, Routine, Units, check_frame_count
 
 _DEFAULT_DURATION_S = 1
-_FRAME_KEYS = ("duration", "angles", "positions")
+_FRAME_KEYS = ("duration", "angles", "positions", *EXTRA_KEYS)
 
 
 def read_form(written: object) -> Draft:
@@ -62,15 +63,16 @@ def _read_frame(number: int, written: object) -> DraftFrame:
     duration_s = _number(
         number, "duration", written.get("duration", _DEFAULT_DURATION_S)
     )
+    extras = read_extras(number, written)
     maps = [written[key] for key in ("angles", "positions") if key in written]
     if not maps:
-        return DraftFrame(duration_s, dict[str, float]())
+        return DraftFrame(duration_s, dict[str, float](), extras=extras)
     if len(maps) > 1 or not isinstance(maps[0], Mapping):
         raise BadInputError("frame_malformed", frame=number)
     values = {str(servo): _number(number, servo, at) for servo, at in maps[0].items()}
     if len(values) < len(maps[0]):
         raise BadInputError("frame_malformed", frame=number)
-    return DraftFrame(duration_s, values, are_angles="angles" in written)
+    return DraftFrame(duration_s, values, are_angles="angles" in written, extras=extras)
 
 
 def _number(frame: int, field: object, value: object) -> float:
@@ -88,15 +90,17 @@ def _brief(value: object) -> object:
     return "[…]" if isinstance(value, list | tuple) else value
 
 
-def write_form(routine: Routine, joints: Joints) -> Response:
-    """Write a routine, naming its joints where a name leads back to the same servo."""
-    labels = {}
-    if routine.units is units_of(joints):
-        labels = {
-            joint.id: joint.label
-            for joint in joints.by_id.values()
-            if joints.find(joint.label) is joint
-        }
+def labels_of(joints: Joints) -> dict[int, str]:
+    """Name the joints, but by its id any whose name would lead to another servo."""
+    return {
+        joint.id: joint.label if joints.find(joint.label) is joint else str(joint.id)
+        for joint in joints.by_id.values()
+    }
+
+
+def write_form(routine: Routine, joints: Joints | None) -> Response:
+    """Write a routine."""
+    labels = labels_of(joints) if joints and routine.units is units_of(joints) else {}
     frames = []
     for frame in routine.frames:
         written: dict[str, object] = {"duration": frame.duration_s}
@@ -105,5 +109,5 @@ def write_form(routine: Routine, joints: Joints) -> Response:
                 labels.get(servo, str(servo)): position
                 for servo, position in frame.positions.items()
             }
-        frames.append(written)
+        frames.append(written | write_extras(frame.extras))
     return {"name": routine.name, "units": routine.units.value, "frames": frames}

@@ -18,5 +18,5 @@ class Routines(RoutineLibrary):
         self._can = robot.can
 
     def offer(self) -> None:
-        """Declare the actions, if the robot has joints by now."""
+        """Declare the actions, once the robot has joints or wheels."""
         self._can.add_routines(self)

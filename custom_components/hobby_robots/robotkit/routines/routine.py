@@ -6,11 +6,14 @@ from enum import Enum, StrEnum, auto
 from functools import cached_property
 import unicodedata
 
+from ..controls import Rgb
+from ..driving import Direction
 from ..errors import BadInputError
 from ..names import plain
 
 MOST_FRAMES = 5000
 LONGEST_FRAME_S = 300
+LONGEST_DRIVE_S = 30
 LONGEST_NAME = 60
 
 
@@ -34,11 +37,40 @@ class Program(Enum):
 
 
 @dataclass(frozen=True, slots=True)
+class Drive:
+    """A way to drive, and a speed in percent."""
+
+    direction: Direction
+    speed: float
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Extras:
+    """What a frame holds besides joints. It is false if that is nothing."""
+
+    drive: Drive | None = None
+    sounds: tuple[str, ...] = ()
+    animation: int | str | None = None
+    lamp: Rgb | None = None
+
+    def __bool__(self) -> bool:
+        """Tell whether it holds anything."""
+        return self is not NO_EXTRAS and self != NO_EXTRAS
+
+
+NO_EXTRAS = Extras()
+
+
+@dataclass(frozen=True, slots=True)
 class Frame:
-    """Positions by servo id, and the time to reach them. With none, it is a pause."""
+    """Positions by servo id, the time to reach them, and what else is done meanwhile.
+
+    With neither positions nor extras, it is a pause.
+    """
 
     duration_s: float
     positions: Mapping[int, int]
+    extras: Extras = NO_EXTRAS
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,20 +85,30 @@ class Routine:
 
     @cached_property
     def outline(self) -> tuple[Frame, ...]:
-        """The few frames that first use a servo, or take one furthest either way.
+        """The few frames that first use a thing, or take a servo furthest either way.
 
-        If these fit a robot, all do. Whoever keeps a routine works it out in a thread.
+        If these fit a robot, all do.
         """
+        firsts: dict[object, int] = {}
         extremes: dict[int, tuple[int, int, int]] = {}
         frames = self.frames
         for index, frame in enumerate(frames):
+            if extras := frame.extras:
+                uses = frame.positions, extras.drive, extras.lamp
+                key = *map(bool, uses), extras.sounds, extras.animation
+                firsts.setdefault(key, index)
             for servo, at in frame.positions.items():
                 first, low, high = extremes.setdefault(servo, (index, index, index))
                 if at < frames[low].positions[servo]:
                     extremes[servo] = first, index, high
                 elif at > frames[high].positions[servo]:
                     extremes[servo] = first, low, index
-        return tuple(frames[n] for n in sorted(set[int]().union(*extremes.values())))
+        chosen = set(firsts.values()).union(*extremes.values())
+        return tuple(frames[index] for index in sorted(chosen))
+
+    def work_out_outline(self) -> tuple[Frame, ...]:
+        """Call this in a thread, lest a long routine hold up the loop when played."""
+        return self.outline
 
     @property
     def summary(self) -> dict[str, object]:
@@ -85,6 +127,7 @@ class DraftFrame:
     duration_s: float
     values: Mapping[str, float] | Mapping[int, float]
     are_angles: bool = False
+    extras: Extras = NO_EXTRAS
 
 
 @dataclass(frozen=True)

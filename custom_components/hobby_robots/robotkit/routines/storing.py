@@ -9,6 +9,7 @@ from ..controls import Job
 from ..errors import BadInputError, LinkError, RobotError, check_range
 from ..joints import GroupStore, Joints
 from ..motion import JointMove
+from .extras import write_extras
 from .fitting import check_fit
 from .host import RoutineHost
 from .routine import Routine
@@ -23,7 +24,11 @@ def store(host: RoutineHost, joints: Joints, routine: Routine, group: int) -> Jo
     board = joints.store
     assert board is not None
     check_range("group", group, board.numbers[0], board.numbers[-1])
-    check_fit(routine, joints)
+    check_fit(routine, host)
+    for number, frame in enumerate(routine.frames, 1):
+        if frame.extras:
+            held = list(write_extras(frame.extras))
+            raise BadInputError("store_only_joints", frame=number, value=held)
     joint_moves = _joint_moves(routine, joints, board)
     return partial(_write, host, joints, board, group, joint_moves)
 
