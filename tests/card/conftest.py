@@ -34,7 +34,7 @@ class Socket:
         await self.client.send_json({"id": number, "type": kind, **fields})
         return await asyncio.wait_for(reply, 5)
 
-    async def command(self, name, bot, **fields):
+    async def command(self, name, bot, /, **fields):
         return await self.send(
             f"hobby_robots/{name}", device_id=bot.device_id, **fields
         )

@@ -86,7 +86,8 @@ async def test_teaching_an_arm_with_markup_for_names(house, page):
     await card.get_by_label("Routine name").fill(MARKUP)
     for number in (1, 2):
         await card.get_by_role("button", name="Add this pose").click()
-        await expect(card.get_by_text(f"pose {number} of {MARKUP}")).to_be_visible()
+        await expect(card.get_by_text(f"Frame {number}")).to_be_visible()
+    await card.get_by_role("button", name="Save", exact=True).click()
 
     await card.get_by_role("slider", name="Elbow").press("End")
     await eventually(lambda: arm.body.positions[4] == 2500)
@@ -121,9 +122,12 @@ async def test_a_humanoid_on_a_phone(house, open_page):
     await search.fill("stand")
     await moves.get_by_role("button", name="Stand", exact=True).click()
     await alpha.wait_for("joint_1")
+    await card.get_by_text("Routine editor").click()
     await card.get_by_label("Routine name").fill("Attention")
     await card.get_by_role("button", name="Add this pose").click()
-    await expect(card.get_by_text("pose 1 of Attention")).to_be_visible()
+    await expect(card.get_by_text("Frame 1")).to_be_visible()
+    await card.get_by_role("button", name="Save", exact=True).click()
+    await expect(card.get_by_text("1 frame, 1 s · Saved")).to_be_visible()
     await expect(search).to_have_value("stand")
     assert not alpha.body.record.hazards
 

@@ -1,38 +1,30 @@
 """The card's WebSocket commands. Unlike actions, they leave nothing in the recorder."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import partial
-from typing import Any
 
 import voluptuous as vol
 
 from homeassistant.components.websocket_api import async_register_command
 from homeassistant.components.websocket_api.connection import ActiveConnection
 from homeassistant.components.websocket_api.const import (
-    ERR_HOME_ASSISTANT_ERROR,
     ERR_INVALID_FORMAT,
-    ERR_UNAUTHORIZED,
 )
 from homeassistant.components.websocket_api.decorators import (
     async_response,
     websocket_command,
 )
 from homeassistant.core import HomeAssistant, callback
-from homeassistant.exceptions import HomeAssistantError, Unauthorized
 
 from ..const import DOMAIN
-from ..coordinator import RobotCoordinator
 from ..errors import translated
-from ..lookup import async_check_control, async_robot_of_device
 from ..robotkit.arms.jogging import TipJog
 from ..robotkit.driving import Course
-from ..robotkit.errors import BadInputError, RobotError
+from ..robotkit.errors import RobotError
+from .answering import Message, answering, async_controlled
 from .drive_lease import DriveLease
+from .editing import EDITOR_COMMANDS
 from .recording import record
 from .watch import Watch
-
-type Message = dict[str, Any]
 
 _AXIS = vol.All(vol.Any(int, float), vol.Range(-1, 1))
 
@@ -40,36 +32,8 @@ _AXIS = vol.All(vol.Any(int, float), vol.Range(-1, 1))
 @callback
 def async_register_commands(hass: HomeAssistant) -> None:
     """Register the commands. Only recording is for administrators, as its action is."""
-    for command in (_watch, _take_lease, _steer, _release, record):
+    for command in (_watch, _take_lease, _steer, _release, record, *EDITOR_COMMANDS):
         async_register_command(hass, command)
-
-
-@contextmanager
-def _answering(connection: ActiveConnection, msg: Message) -> Iterator[None]:
-    """Send a refusal to the card, and not to the log: it is no fault of ours."""
-    try:
-        yield
-    except Unauthorized:
-        connection.send_error(msg["id"], ERR_UNAUTHORIZED, "Unauthorized")
-    except HomeAssistantError as error:
-        connection.send_error(
-            msg["id"],
-            ERR_HOME_ASSISTANT_ERROR,
-            str(error),
-            translation_key=error.translation_key,
-            translation_domain=error.translation_domain,
-            translation_placeholders=error.translation_placeholders,
-        )
-
-
-async def _async_controlled(
-    hass: HomeAssistant, connection: ActiveConnection, msg: Message
-) -> RobotCoordinator:
-    """Return the robot that a command is for, if its user may move it."""
-    if (coordinator := async_robot_of_device(hass, msg["device_id"])) is None:
-        raise translated(BadInputError("not_a_robot", value=msg["device_id"]))
-    await async_check_control(hass, connection.context(msg), [coordinator])
-    return coordinator
 
 
 def _slot(msg: Message) -> tuple[str, str]:
@@ -109,8 +73,8 @@ async def _take_lease(
     hass: HomeAssistant, connection: ActiveConnection, msg: Message
 ) -> None:
     """Take hold of a robot's joystick, and start the clock that dates renewals."""
-    with _answering(connection, msg):
-        coordinator = await _async_controlled(hass, connection, msg)
+    with answering(connection, msg):
+        coordinator = await async_controlled(hass, connection, msg)
         can = coordinator.robot.can
         jog = None if can.arm is None else TipJog(can.arm)
         steered = jog if msg["tip"] else can.wheels
@@ -141,8 +105,8 @@ async def _steer(
 ) -> None:
     """Set the course, and renew the lease."""
     course = Course(msg["ahead"], msg["right"], msg["up"])
-    with _answering(connection, msg):
-        coordinator = await _async_controlled(hass, connection, msg)
+    with answering(connection, msg):
+        coordinator = await async_controlled(hass, connection, msg)
         lease = _held(connection, msg)
         if lease is None or lease.coordinator is not coordinator:
             raise translated(RobotError("drive_overruled"), coordinator.robot_name)

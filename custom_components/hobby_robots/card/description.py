@@ -12,8 +12,11 @@ from ..entity import unique_id
 from ..errors import translated
 from ..robotkit.animations import Animations
 from ..robotkit.arms.arm import Arm
+from ..robotkit.capabilities import Capabilities
 from ..robotkit.connection import Status
 from ..robotkit.joints import Joint, Joints
+from ..robotkit.routines.form import labels_of
+from ..robotkit.routines.library import RoutineLibrary
 
 type Json = dict[str, Any]
 
@@ -51,6 +54,8 @@ def async_describe(
         "animation_numbers": None,
         "sounds": [],
         "routines": [],
+        "built_in": [],
+        "editor": None,
         "teaching": None,
     }
     if (joints := can.joints) is not None:
@@ -72,12 +77,15 @@ def async_describe(
         description |= _animations(can.animations)
     if can.sounds is not None:
         description["sounds"] = [
-            {"key": key, "name": name.removesuffix("_1").replace("_", " ").capitalize()}
+            {"key": key, "name": _sound_name(name)}
             for name, number in can.sounds.numbers.items()
             if (key := can.sounds.key(number)) in entities
         ]
-    if can.routines is not None and joints is not None:
+    if can.routines is not None:
         description["routines"] = list(can.routines.names)
+        description["built_in"] = can.routines.built_in_offered
+        description["editor"] = _editor(can, can.routines)
+    if can.routines is not None and joints is not None:
         limp = joints.reader is not None and joints.reader.goes_limp
         description["teaching"] = {"goes_limp": limp}
     return description
@@ -116,6 +124,41 @@ def _joint(joint: Joint, joints: Joints, arm: Arm | None) -> Json:
         "sign": signs.get(joint.part or "", 1),
         "grip": joint.grip and [joint.degrees(end) for end in joint.grip],
     }
+
+
+def _sound_name(name: str) -> str:
+    return name.removesuffix("_1").replace("_", " ").capitalize()
+
+
+def _editor(can: Capabilities, routines: RoutineLibrary) -> Json:
+    """Describe what a frame can hold, in the words of an export."""
+    joints, sounds = can.joints, can.sounds
+    editor: Json = {
+        "parts": routines.extra_keys,
+        "lamp": next(iter(can.lamps), None),
+        "joints": {},
+        "sounds": [],
+    }
+    if joints is not None:
+        labels = labels_of(joints)
+        editor["joints"] = {
+            labels[joint.id]: {
+                "key": joint.key,
+                "zero": joint.position_at_zero,
+                "per_degree": joint.units_per_degree,
+            }
+            for joint in joints.by_id.values()
+        }
+    if sounds is not None:
+        editor["sounds"] = [
+            {
+                "value": name,
+                "name": _sound_name(name),
+                "key": name if name in can.buttons else sounds.key(number),
+            }
+            for name, number in sounds.numbers.items()
+        ]
+    return editor
 
 
 def _animations(animations: Animations) -> Json:

@@ -5,6 +5,7 @@ import { html, set } from "./dom.js";
 import { Robot, UNDESCRIBED } from "./robot.js";
 import { byHand } from "./sections/by-hand.js";
 import { controls } from "./sections/controls.js";
+import { editor } from "./sections/editor.js";
 import { footer } from "./sections/footer.js";
 import { header } from "./sections/header.js";
 import { joints } from "./sections/joints.js";
@@ -14,6 +15,7 @@ import { notice } from "./sections/notice.js";
 import { picture } from "./sections/picture.js";
 import { Slot } from "./slot.js";
 import { CONTROLS } from "./styles/controls.js";
+import { EDITOR } from "./styles/editor.js";
 import { LAYOUT } from "./styles/layout.js";
 import { STAGE } from "./styles/stage.js";
 import { watch } from "./watch.js";
@@ -90,6 +92,7 @@ export class HobbyRobotsCard extends HTMLElement {
       controls,
       moves,
       joints,
+      teaching: editor,
       by_hand: byHand,
       footer,
     }).filter(([name]) => !hide.includes(name));
@@ -105,7 +108,10 @@ export class HobbyRobotsCard extends HTMLElement {
       (places[name] ?? lower).append(slot.element);
       return slot;
     });
-    this.#root.replaceChildren(html("style", {}, LAYOUT, CONTROLS, STAGE), this.#card);
+    this.#root.replaceChildren(
+      html("style", {}, LAYOUT, CONTROLS, STAGE, EDITOR),
+      this.#card,
+    );
     this.#unwatch = watch(robot);
     this.#update();
   }

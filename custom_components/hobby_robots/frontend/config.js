@@ -11,7 +11,7 @@ const HIDEABLE = {
   controls: "Lamps and modes",
   moves: "Animations, routines and sounds",
   joints: "Joints",
-  teaching: "Add this pose",
+  teaching: "Routine editor",
   by_hand: "Record by hand",
 };
 

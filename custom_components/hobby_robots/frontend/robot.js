@@ -21,6 +21,8 @@ export const UNDESCRIBED = {
   animation_numbers: null,
   sounds: [],
   routines: [],
+  built_in: [],
+  editor: null,
   teaching: null,
 };
 
@@ -32,7 +34,9 @@ export class Robot {
   recorded = "";
   /** The way that this card is driving it, if it is. */
   direction = "";
-  /** Tells of "stop" when this card's stop is pressed. */
+  /** How hard, from 0 to 1. */
+  effort = 0;
+  /** Tells of "stop" when this card's stop is pressed, and of a button's "press". */
   events = new EventTarget();
 
   /**
@@ -146,10 +150,13 @@ export class Robot {
    * @param {string} action
    * @param {object} data
    */
-  use(key, action, data = {}) {
+  async use(key, action, data = {}) {
     const entityId = this.description.entities[key]?.entity_id ?? "";
     const [platform = ""] = entityId.split(".");
-    return this.#call(platform, action, data, { entity_id: entityId });
+    const done = await this.#call(platform, action, data, { entity_id: entityId });
+    if (done && action === "press") {
+      this.events.dispatchEvent(new CustomEvent("press", { detail: key }));
+    }
   }
 
   stop() {
@@ -171,6 +178,21 @@ export class Robot {
       device_id: this.deviceId,
       ...fields,
     });
+  }
+
+  /**
+   * Send one of the card's own commands. A failure is shown, and returns nothing.
+   * @param {string} command
+   * @param {object} fields
+   */
+  async request(command, fields = {}) {
+    this.dismiss();
+    try {
+      return { result: await this.send(command, fields) };
+    } catch (failure) {
+      await this.report(failure);
+      return undefined;
+    }
   }
 
   /** @param {unknown} failure */

@@ -4,6 +4,7 @@ export interface EntityState {
   entity_id: string;
   state: string;
   attributes: {
+    brightness?: number | null;
     min?: number;
     max?: number;
     options?: string[];
@@ -84,6 +85,24 @@ export interface Joint {
   grip: [open: number, closed: number] | null;
 }
 
+/** A frame of a routine, as it is exported. */
+export interface Frame {
+  duration: number;
+  positions?: Record<string, number> | undefined;
+  drive?: { direction: string; speed: number } | undefined;
+  sound?: string | string[] | undefined;
+  animation?: string | number | undefined;
+  lamp?: number[] | undefined;
+}
+
+/** What a robot's frames can hold. */
+export interface Editor {
+  parts: string[];
+  lamp: string | null;
+  joints: Record<string, { key: string; zero: number; per_degree: number }>;
+  sounds: { value: string; name: string; key: string }[];
+}
+
 /** What `card/description.py` sends. */
 export interface Description {
   status:
@@ -108,6 +127,8 @@ export interface Description {
   animation_numbers: [first: number, last: number] | null;
   sounds: { key: string; name: string }[];
   routines: string[];
+  built_in: string[];
+  editor: Editor | null;
   teaching: { goes_limp: boolean } | null;
 }
 

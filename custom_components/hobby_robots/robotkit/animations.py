@@ -4,12 +4,15 @@ from collections.abc import Awaitable, Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
 import itertools
+import unicodedata
 
-from .errors import BadInputError
+from .errors import BadInputError, check_range
 from .motion import Movement, Run
 from .names import plain
 from .numbers import as_number
 from .settings import Settings
+
+LONGEST_NAME = 60
 
 
 @dataclass(frozen=True)
@@ -67,6 +70,26 @@ class Animations:
         return next(
             (a for a in self.named if a.code == code), Animation(code, str(number))
         )
+
+    def rename(self, number: int, name: str) -> str:
+        """Name a numbered one, or take its name away, and return the name as kept."""
+        assert self.numbers is not None
+        check_range("number", number, self.numbers[0], self.numbers[-1])
+        code, name = bytes([number]), " ".join(name.split())
+        unprintable = any(unicodedata.category(c) in ("Cc", "Cs") for c in name)
+        if unprintable or as_number(name) is not None or len(name) > LONGEST_NAME:
+            raise BadInputError(
+                "bad_animation_name", value=repr(name), limit=LONGEST_NAME
+            )
+        by_code = {each.code: each for each in self.named}
+        for other in self.named:
+            if other.code != code and plain(other.name) == plain(name):
+                raise BadInputError(
+                    "animation_name_taken", value=other.name, number=other.code[0]
+                )
+        by_code[code] = Animation(code, name)
+        self.named = [each for each in by_code.values() if each.name]
+        return name
 
     def find(self, wanted: object) -> Animation:
         """Return the animation with this number or name."""

@@ -72,8 +72,11 @@ export class Lease {
       sent_at: (now - this.#epoch) / 1000,
     });
     this.#hear(clock);
-    if (!this.#ended && direction !== this.#robot.direction) {
+    const effort = Math.max(Math.abs(this.course.ahead), Math.abs(this.course.right));
+    const same = direction === this.#robot.direction && effort === this.#robot.effort;
+    if (!this.#ended && !same) {
       this.#robot.direction = direction;
+      this.#robot.effort = effort;
       this.#robot.changed();
     }
   }

@@ -5,7 +5,7 @@ import { button, html, icon, set } from "../dom.js";
 /** @import { Robot } from "../robot.js" */
 /** @import { Part } from "../types.js" */
 
-const COLOURS = {
+export const COLOURS = {
   Red: [255, 0, 0],
   Yellow: [255, 255, 0],
   Green: [0, 255, 0],

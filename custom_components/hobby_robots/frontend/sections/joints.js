@@ -1,7 +1,6 @@
 /** A slider for each joint. */
 
 import { html, icon, set, write } from "../dom.js";
-import { teaching } from "./teaching.js";
 
 /** @import { Robot } from "../robot.js" */
 /** @import { Part } from "../types.js" */
@@ -76,16 +75,14 @@ function slider(robot, key) {
 /** @type {import("../slot.js").Section} */
 export const joints = {
   shape(robot) {
-    const { joints, teaching, may_control: mayControl } = robot.description;
+    const { joints, may_control: mayControl } = robot.description;
     const names = joints.map(({ key }) => [key, robot.label(key)]);
-    return mayControl && names.length > 0 && [names, teaching];
+    return mayControl && names.length > 0 && names;
   },
 
   build(robot, hidden) {
     const { description } = robot;
     const parts = description.joints.map(({ key }) => slider(robot, key));
-    if (description.teaching && !hidden.includes("teaching"))
-      parts.push(teaching(robot));
     const fields = html("fieldset", {}, ...parts.map((part) => part.element));
     return {
       element: html(

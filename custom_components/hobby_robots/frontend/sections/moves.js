@@ -1,6 +1,7 @@
 /** What the robot can play: its postures, routines, animations and sounds. */
 
 import { button, html, icon, set } from "../dom.js";
+import { capitalised } from "../editor/wording.js";
 
 /** @import { Robot } from "../robot.js" */
 
@@ -8,6 +9,7 @@ import { button, html, icon, set } from "../dom.js";
  * @typedef {object} Move
  * @property {string} name
  * @property {string} icon
+ * @property {string} [routine] What Now playing calls it, if it is one.
  * @property {string} [key] A button to press.
  * @property {[action: string, data: object]} [call] Or else an action to perform.
  */
@@ -30,10 +32,25 @@ const BUTTON_ICONS = {
 
 /**
  * @param {Robot} robot
+ * @param {string} routine
+ */
+function builtInName(robot, routine) {
+  const key = `built_in_${routine}`;
+  return robot.has(key) ? robot.label(key) : capitalised(routine);
+}
+
+/**
+ * @param {Robot} robot
  * @returns {Move[]}
  */
 function list(robot) {
-  const { buttons, routines, animations, sounds } = robot.description;
+  const {
+    buttons,
+    routines,
+    built_in: builtIn,
+    animations,
+    sounds,
+  } = robot.description;
   const pressable = robot.keys("button");
   return [
     ...buttons
@@ -44,12 +61,13 @@ function list(robot) {
         icon: BUTTON_ICONS[key] ?? "gesture-tap",
         key,
       })),
-    ...routines.map(
+    ...[...routines, ...builtIn].map(
       /** @returns {Move} */
-      (name) => ({
-        name,
+      (routine) => ({
+        name: builtIn.includes(routine) ? builtInName(robot, routine) : routine,
+        routine,
         icon: "playlist-play",
-        call: ["play_routine", { routine: name, wait: false }],
+        call: ["play_routine", { routine, wait: false }],
       }),
     ),
     ...animations.map(
@@ -75,6 +93,43 @@ const plain = (text) =>
     .replace(/[\p{M}\s_-]/gu, "");
 
 /**
+ * Name the animation whose number is in a field.
+ * @param {Robot} robot
+ * @param {HTMLInputElement} number
+ */
+function nameField(robot, number) {
+  const name = html("input", { type: "text", maxlength: 60, autocomplete: "off" });
+  const save = html("button", { class: "chip main" }, "Save name");
+  const form = html("form", { class: "row naming", hidden: true }, name, save);
+  const opener = button(
+    { class: "chip", "aria-label": "Name this animation", "aria-expanded": "false" },
+    () => show(Boolean(form.hidden) && number.reportValidity()),
+    icon("pencil-outline"),
+    "Name",
+  );
+
+  /** @param {boolean} open */
+  function show(open) {
+    const { animations } = robot.description;
+    const label = `Name of animation ${number.value}`;
+    set(name, { "aria-label": label, placeholder: label });
+    name.value = animations.find((a) => a.value === number.valueAsNumber)?.name ?? "";
+    form.hidden = !open;
+    set(opener, { "aria-expanded": String(open) });
+    if (open) name.focus();
+  }
+
+  // A name that was typed for one number is not for the next.
+  number.addEventListener("input", () => show(false));
+  form.addEventListener("submit", async (event) => {
+    event.preventDefault();
+    const fields = { number: number.valueAsNumber, name: name.value };
+    if (await robot.request("name_animation", fields)) show(false);
+  });
+  return { opener, form };
+}
+
+/**
  * @param {Robot} robot
  * @param {[number, number]} numbers
  */
@@ -87,18 +142,20 @@ function byNumber(robot, [min, max]) {
     required: true,
     "aria-label": "Animation number",
   });
+  const naming = nameField(robot, number);
   const form = html(
     "form",
     { class: "row" },
-    html("span", { class: "name" }, "Animation number"),
+    html("span", { class: "name" }, "Animation"),
     number,
     html("button", { class: "chip" }, icon("play"), "Play"),
+    naming.opener,
   );
   form.addEventListener("submit", (event) => {
     event.preventDefault();
     robot.act("play_animation", { animation: number.valueAsNumber, wait: false });
   });
-  return form;
+  return html("div", { class: "slot" }, form, naming.form);
 }
 
 /**
@@ -167,7 +224,8 @@ export const moves = {
         }
         const playing = robot.state("playing");
         for (const { move, chip } of chips) {
-          set(chip, { "aria-current": move.call && move.name === playing && "true" });
+          const current = move.call && (move.routine ?? move.name) === playing;
+          set(chip, { "aria-current": current && "true" });
         }
       },
     };

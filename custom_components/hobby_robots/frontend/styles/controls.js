@@ -29,7 +29,7 @@ button {
 :is(button, select, [type="range"]):enabled, summary { cursor: pointer; }
 button:enabled:active { filter: brightness(0.9); }
 /* What takes the focus is scrolled clear of the stop button. */
-:is(.row, .teaching) :is(button, input, select), summary { scroll-margin-bottom: 80px; }
+.row :is(button, input, select), summary { scroll-margin-bottom: 80px; }
 :focus-visible { outline: 2px solid var(--primary-color); outline-offset: 1px; }
 
 .row { display: flex; align-items: center; gap: 8px; min-height: 36px; }
@@ -178,8 +178,5 @@ summary ha-icon { color: var(--secondary-text-color); transition: rotate 180ms; 
 }
 [data-unknown] { background: var(--well-strong); }
 
-.teaching { display: flex; flex-direction: column; gap: 8px; margin-top: 4px; }
-.teaching [type="text"] { flex: 1; width: 0; }
-.teaching [role="status"] { color: var(--secondary-text-color); overflow-wrap: anywhere; }
-.teaching [role="status"]:empty { margin-top: -8px; }
+.naming [type="text"] { flex: 1; width: 0; }
 `;
