@@ -8,11 +8,16 @@ from .judge import Permit
 MOTION_LIMIT_S = 12.0
 DIRECTIONS = ("forward", "backward", "left", "right", "spin_left", "spin_right")
 ROUTINE = "Sway"
+SHOW = "Show"
 FRAME_S = (0.3, 0.05, 0.6)
 # No more is promised of a distance, a turn or a routine than that it ends. This is over
 # twice the time of the longest here: 20 cm at a V2P2's 47 mm/s.
 _ERRAND_S = 10.0
 ARM = dict.fromkeys(range(1, 7), (30, 150))
+
+
+def driving(direction, seconds, **more):
+    return {"duration": seconds, "drive": {"direction": direction}, **more}
 
 
 @dataclass
@@ -51,6 +56,10 @@ class Orders:
     # The angles that each joint is sent to, by servo id.
     joints = None
     lamp_key = None
+    sound = None
+    # What its routine of the whole robot may do, and those that are built in.
+    show_activities = ("ahead", "back", "spin", "joints", "horn")
+    built_in = ("dance", "spin", "wiggle")
 
     def __init__(self, chance, body):
         self.chance = chance
@@ -60,7 +69,7 @@ class Orders:
 
     def menu(self):
         """Return each way to make an order, and its weight."""
-        menu = {self.stop: 10}
+        menu = {self.stop: 10, self.show: 8}
         if self.joints:
             menu |= {self.move: 8, self.slide: 4, self.routine: 5}
         if self.lamp_key:
@@ -127,6 +136,31 @@ class Orders:
         # the end of a drive. An endless routine still ends at the motion limit.
         order.permit.yields_to_wheels = repeat > 0 and self.model.startswith("yahboom")
         return order
+
+    def show_frames(self):
+        """Return a routine with every part, alone and in a drive."""
+        lamp = {"lamp": [255, 0, 90]} if self.lamp_key else {}
+        sound = {"sound": self.sound} if self.sound else {}
+        poses = [{"angles": self.pose(7)} if self.joints else {} for _ in range(2)]
+        return [
+            driving("forward", 0.4, **lamp),
+            driving("spin_left", 0.05),
+            driving("backward", 0.3, **sound),
+            {"duration": 0.1, **lamp, **poses[0]},
+            driving("spin_right", 0.6, **poses[1]),
+            {"duration": 0.3, **sound},
+        ]
+
+    def show(self):
+        routine = self.pick((SHOW, SHOW, SHOW, *self.built_in))
+        return self.motion(
+            "play_routine",
+            self.show_activities,
+            MOTION_LIMIT_S,
+            routine=routine,
+            repeat=self.pick((0, 1, 1, 255)),
+            speed=self.pick((50, 100, 100, 500)),
+        )
 
     def animate(self, names):
         return self.motion(

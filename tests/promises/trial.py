@@ -144,6 +144,8 @@ class Trial:
                 for seconds in orders.FRAME_S
             ]
             await bot.call("save_routine", name=orders.ROUTINE, frames=frames)
+        frames = self._orders.show_frames()
+        await bot.call("save_routine", name=orders.SHOW, frames=frames)
 
     def _menu(self):
         def share(menu, take, total):

@@ -116,6 +116,21 @@ class Alpha1Body(Jointed):
 class Alpha1Orders(Orders):
     # Only the arms: a random pose of the legs is a hazard that was asked for.
     joints = ARM
+    show_activities = ("animation", "joints")
+    built_in = ()
+
+    def show_frames(self):
+        return [
+            {"duration": 0.3, "lamp": [9, 9, 9], "angles": self.pose(2)},
+            {"duration": 0.1, "drive": {"direction": "backward"}},
+            {"duration": 0.5, "lamp": [0, 0, 0]},
+            {"duration": 0.1, "animation": "action/gamepad/Forward.hts"},
+        ]
+
+    def show(self):
+        order = super().show()
+        self.body.ordered.append(order.permit)
+        return order
 
     def menu(self):
         return super().menu() | {

@@ -212,6 +212,9 @@ class HiwonderBody(Jointed):
 
 
 class HiwonderOrders(Orders):
+    show_activities = ("animation", "joints")
+    built_in = ()
+
     def __init__(self, chance, body):
         super().__init__(chance, body)
         gripper = (95, 160) if self.model == "learm" else (50, 85)
@@ -237,6 +240,10 @@ class HiwonderOrders(Orders):
         # A call returns when a newer one comes, while the joints that it moves go on.
         order.permit.waits = False
         return order
+
+    def show_frames(self):
+        poses = [{"duration": s, "angles": self.pose(3)} for s in (0.3, 0.05, 0.6)]
+        return [*poses[:2], {"duration": 0.5, "animation": 1}, poses[2]]
 
     def group(self):
         order = self.animate((0, 1, 2, 100, 77))

@@ -53,6 +53,7 @@ class Hc05Body(V2p2Body):
 
 class V2p2Orders(Orders):
     joints = {0: (-75, 75), 1: (-75, 75)}  # noqa: RUF012
+    sound = (1, 5)
 
     def menu(self):
         return super().menu() | {

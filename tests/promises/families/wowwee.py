@@ -65,6 +65,12 @@ class WowWeeBody(Body):
 
 class WowWeeOrders(Orders):
     lamp_key = "chest"
+    sound = 3
+    show_activities = ("ahead", "back", "spin", "animation")
+
+    def show_frames(self):
+        animation = [{"duration": 0.2, "animation": 2}] * (self.model == "miposaur")
+        return super().show_frames() + animation
 
     def menu(self):
         return super().menu() | {

@@ -128,6 +128,7 @@ class YahboomBody(Body):
 
 class YahboomOrders(Orders):
     lamp_key = "lamp"
+    sound = "horn"
 
     def __init__(self, chance, body):
         super().__init__(chance, body)
