@@ -151,6 +151,12 @@ async def test_narrowed_limits_are_kept(house, model):
     assert bot.sim.positions[6] == low
 
 
+async def test_a_reversed_joint_bows_the_other_way(house):
+    bot = await house.add("learm", options={"reversed_joints": ["elbow"]})
+    leaning = (await export(bot, "bow"))["frames"][1]["positions"]
+    assert leaning == {"elbow": 1833, "shoulder": 1667}
+
+
 async def test_one_with_none_of_its_joints_in_use_is_not_offered(house):
     bot = await house.add("learm", options={"channels": [1, 6]})
     assert await built_in_names(bot) == ["home"]

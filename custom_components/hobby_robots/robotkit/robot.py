@@ -124,6 +124,7 @@ class Robot(ABC):
             animations=self.can.animations,
             # The first is the one that shows most.
             lamp=next(iter(self.can.lamps.values()), None),
+            reversed_joints=self.settings.reversed_joints,
             lane=self.lanes.routine,
             do=self.do,
             channel=self.channel,

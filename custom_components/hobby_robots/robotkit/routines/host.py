@@ -1,6 +1,6 @@
 """What routines use of the robot that plays them."""
 
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Collection
 from dataclasses import dataclass
 
 from ..animations import Animations
@@ -24,6 +24,8 @@ class RoutineHost:
     sounds: Sounds | None
     animations: Animations | None
     lamp: Lamp | None
+    # The parts whose servos, by the owner's word, turn the other way from the model's.
+    reversed_joints: Collection[str]
     lane: RoutineLane
     # Carries out a sound or a change of the lamp.
     do: Callable[[Operation], Awaitable[object]]

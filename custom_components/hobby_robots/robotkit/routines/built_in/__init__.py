@@ -72,6 +72,7 @@ def _position(joint: Joint, degrees: float, joints: Joints, host: RoutineHost) -
             (board.servo.low + board.servo.high) / 2,
             degrees - _UPRIGHT_DEGREES,
         )
-        if joint.id in reversed_servos(host.model_key):
+        by_model = joint.id in reversed_servos(host.model_key)
+        if by_model != (joint.part in host.reversed_joints):
             degrees = -degrees
     return min(max(zero + degrees * joint.units_per_degree, joint.low), joint.high)
