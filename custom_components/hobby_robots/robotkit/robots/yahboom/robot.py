@@ -168,6 +168,10 @@ class Yahboom(Robot):
             if self.modes.leaving:
                 self.channel.outbox.send_only_stops()
                 self.channel.outbox.end_pause()
+        elif protocol.may_jam(self.channel.outbox.last_frame):
+            # A colour that waited for the wheels has gone out behind their stop.
+            self.channel.outbox.send_only_stops()
+            await self.wheels.send_stop()
 
     async def _drive(self, course: Course, run: Run) -> None:
         self.wheels.forget_stale_speed()
