@@ -194,6 +194,10 @@ class Judge:
         while self._sim.record.hazards:
             self._hazard(self._sim.record.hazards.popleft())
         if words.startswith("never gets"):
+            counted_until = self._frame_lost_at + _FORGOTTEN_AFTER_S
+            if counted_until <= self._now <= self._excused_until:
+                # A new link's stop that is lost costs one repeat, as any other does.
+                self._excused_until += self._body.repeat_s("joints")
             self._frame_lost_at = self._now
             self.replies_lost(0)
             self._body.lose_track()
