@@ -189,3 +189,17 @@ async def test_an_old_answer_does_not_show_that_a_burst_has_passed(board):
         await meanwhile(bot.call("move_servos", positions=pose))
         await asyncio.sleep(0.06)
     await shown_to_its_end(bot)
+
+
+async def test_a_second_move_behind_a_reading_is_shown_to_its_end(board):
+    bot = await board("learm_ai", made={"build": "stm32", "bus": True})
+    await bot.call("move_servos", angles={1: 50, 4: 90, 6: 90})
+    await bot.call("stop")
+    await asyncio.sleep(1)
+    calls = [await meanwhile(bot.call("read_positions"), 0.03)]
+    for angles, seconds in (({1: 72}, 0.3), ({1: 64, 4: 141, 6: 120}, 1)):
+        move = bot.call("move_servos", angles=angles, duration=seconds)
+        calls.append(await meanwhile(move, 0.03))
+    await bot.clock.until(lambda: bot.sim.moving)
+    await shown_to_its_end(bot, 0.002)
+    await asyncio.gather(*calls)

@@ -129,6 +129,8 @@ class Travel:
     ) -> None:
         """Note a move, and whether its joints are sure to travel."""
         self.frames += 1
+        # The next move waits behind this one, for as long as the firmware is busy.
+        self._drained_at = max(self._drained_at, at + self.lag_s())
         ending = self.goal_unknown(at) - self.goal_unknown(at + _ALL_BUT_OVER_S)
         retimed = {*self.travelling(at)} - ending if self.shared_timer else ()
         for servo in {*positions, *retimed}:
