@@ -20,6 +20,8 @@ from .travel import LONGEST_MOVE_S, Hold, Travel
 
 _SERVOS_PER_FRAME = 83
 _HOLD_S = 0.1
+# A wait that is longer than the gap after any ordinary frame.
+_STALE_S = 0.08
 # For a move to where joints should already be, in case they are not.
 _GENTLE_S = 1.0
 # A bus servo's reading flutters by less than this.
@@ -137,7 +139,12 @@ class Mover:
         if not travel.travelling(now()):
             return
         asked_at = now()
-        if self.read and (found := await self.read()) is not None:
+        found = await self.read() if self.read else None
+        if found and self.read and self.channel.outbox.ready_at - now() > _STALE_S:
+            # A stop has come between, and a hold behind its gap would spring back.
+            await sleep_until(self.channel.outbox.ready_at)
+            asked_at, found = now(), await self.read()
+        if found is not None:
             # One that gives no reading has no power either.
             travel.note_at_rest(self.joints().by_id.keys() - found.keys())
             ids = set(travel.travelling(now())) - self._spared
