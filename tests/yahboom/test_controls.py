@@ -37,7 +37,8 @@ ARM_FRAME = b"$4WD,ServoJ190,J290,J390,J490,J590,J690#"
 async def test_only_what_the_firmware_has(car, model, sensors, buttons, modes):
     bot = await car(model, connection="serial")
     assert set(bot.keys("sensor")) == {"distance", "playing", *sensors}
-    assert bot.keys("button") == sorted(["horn", "stop", *buttons])
+    built_in = [f"built_in_{name}" for name in ("dance", "spin", "wiggle")]
+    assert bot.keys("button") == sorted(["horn", "stop", *built_in, *buttons])
     assert bot.keys("number") == ["joint_0"]
     assert len(bot.keys("binary_sensor")) == (6 if model == TANK else 10)
     options = bot.keys("select") and bot.attributes("select", "mode")["options"]
