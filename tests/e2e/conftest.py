@@ -39,6 +39,13 @@ UNWANTED_FEATURES = (
 RELAYED = re.compile(rf"/api/(map_tiles/|brands/(?!integration/{DOMAIN}/))")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "browser" in item.fixturenames:
+            item.add_marker("browser")
+
+
 @pytest.fixture
 def expected_complaints():
     return []
